@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from xlldf.arrays import frozen
-from xlldf.curves.chain_ladder_check import ChainLadderCheck, contradicted_tail
+from xlldf.curves.chain_ladder_check import ChainLadderCheck, contradicted_tail, is_close
 from xlldf.curves.named import NAMED
 from xlldf.curves.recipe import is_korn
 from xlldf.notes import warning
@@ -111,7 +111,7 @@ def _explained(judged: ChainLadderCheck, choice: str, doubts: dict[str, str]) ->
     notes = [f"auto chose {choice}"]
     reserve = judged.reserve_on(pattern.factors, pattern.tail)
     chain_ladder = judged.reserve_on(np.where(np.isnan(averages), pattern.factors, averages))
-    if abs(reserve - chain_ladder) > abs(chain_ladder):
+    if not is_close(reserve, chain_ladder, judged.links.triangle.latest, band=1.0):
         notes.append(
             warning(
                 f"The reserve on this pattern is {money(reserve)} with its tail of "

@@ -22,9 +22,9 @@ _MATERIAL_TAIL = 0.03
 """How far the last averages must move the log of a tail to contradict it."""
 
 
-def is_close(reserve: float, chain_ladder: float, latest: Floats) -> bool:
-    """Whether a reserve is within a quarter of the chain ladder's, or the gap is immaterial."""
-    room = max(_BAND * abs(chain_ladder), _IMMATERIAL * np.nansum(abs(latest)))
+def is_close(reserve: float, chain_ladder: float, latest: Floats, band: float = _BAND) -> bool:
+    """Whether a reserve is within that share of the chain ladder's, or the gap is immaterial."""
+    room = max(band * abs(chain_ladder), _IMMATERIAL * np.nansum(abs(latest)))
     return bool(abs(reserve - chain_ladder) <= room)
 
 

@@ -108,6 +108,13 @@ class TestAuto:
         assert model.tail == 1
         assert "from age 24 to 48 they still come to 1.69" in model.warnings[0]
 
+    def test_it_does_not_warn_of_an_immaterial_reserve(self):
+        values = exact([1.5, 1.2, 1.01, 1.0, 1.0, 1.0, 1.0, 1.0]).values.copy()
+        values[-3:] = np.nan  # The origins that are left have finished developing.
+        model = fit(Triangle(values))
+        assert model.to_ultimate(48) > 1
+        assert not model.warnings
+
     def test_it_ends_at_the_volume_averages(self):
         model = fit(Triangle([[100, 150], [200, np.nan]]))
         assert (model.curve, model.factors.tolist(), model.tail) == ("volume", [1.5], 1)
