@@ -47,6 +47,8 @@ class Spill(list[list[Cell]]):
 
 def grid_from_excel(value: object) -> list[list[object]]:
     """An argument as a rectangle of cells, with errors as their text. A flat array is one row."""
+    if value is None:
+        return [[None]]
     if isinstance(value, np.ndarray):
         value = value.tolist()
     items: Sequence[Any] = value if isinstance(value, list | tuple) else [value]
@@ -96,6 +98,8 @@ def paragraphs(texts: Iterable[str]) -> Table:
 
 
 def _cell(entry: Entry) -> Cell:
+    if type(entry) is float and math.isfinite(entry):
+        return entry
     if entry is None:
         return ""
     if isinstance(entry, Refusal):

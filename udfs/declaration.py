@@ -9,7 +9,7 @@ import inspect
 import pkgutil
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from importlib.resources import files
 from itertools import pairwise
@@ -23,7 +23,7 @@ from udfs.arguments import READERS, Raw, read_flag
 from udfs.boundary import Spill, grid_from_excel, spill
 from udfs.docstrings import described, sections
 from udfs.faults import fault
-from udfs.options import Option, Options, read_options
+from udfs.options import Option, Options, read_options, take
 from udfs.reading_options import READING
 from xlldf import BadInput, Pattern, Refusal, Table, Triangle, read_pattern, read_triangle
 from xlldf.cells import Grid, is_blank, is_error, trimmed
@@ -127,9 +127,13 @@ class Function:
     @cached_property
     def options(self) -> tuple[Option, ...]:
         """Its own options, then those for reading a triangle if it takes one."""
+        return (*dict.fromkeys(self.own_options), *self._implied_options)
+
+    @cached_property
+    def _implied_options(self) -> tuple[Option, ...]:
         kinds = [argument.kind for argument in self.arguments]
         reads = Triangle in kinds and Options in kinds
-        return tuple(dict.fromkeys((*self.own_options, *(READING if reads else ()))))
+        return tuple(option for option in READING if reads and option not in self.own_options)
 
     def __call__(self, *values: object) -> Spill:
         given = dict(zip((argument.name for argument in self.arguments), values, strict=False))
@@ -168,10 +172,10 @@ class Function:
             with np.errstate(all="ignore"), SHARED.in_use():
                 read = self._read(cells, given)
                 table = self.body(**read)
-            inherited = (
+            inherited = [
                 w for value in read.values() if isinstance(value, Noted) for w in value.warnings
-            )
-            return spill(replace(table, notes=(*table.notes, *inherited)), spills)
+            ]
+            return spill(Table(table.rows, table.header, (*table.notes, *inherited)), spills)
         except Refusal as refusal:
             return spill(Table.single(refusal), spills)
 
@@ -187,8 +191,11 @@ class Function:
                 for argument in self.arguments
             ]
         )
+        counts = range(sum(a.required for a in self.arguments), len(self.arguments) + 1)
 
         def udf(*values: object, **named: object) -> Spill:
+            if not named and len(values) in counts:
+                return self(*values)
             bound = signature.bind(*values, **named)
             bound.apply_defaults()
             return self(*bound.args)
@@ -201,8 +208,7 @@ class Function:
     def _read(self, cells: Mapping[str, Grid], given: Mapping[str, object]) -> dict[str, Any]:
         """The body's arguments. A pattern without ages takes those of the triangle before it."""
         options = read_options(cells["options"], self.options) if "options" in cells else {}
-        implied = [option.name for option in self.options if option not in self.own_options]
-        reading = {name: options.pop(name) for name in implied if name in options}
+        reading = take(options, self._implied_options) if options else {}
         read: dict[str, Any] = {}
         first = None
         for argument in self.arguments:

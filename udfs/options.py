@@ -40,6 +40,8 @@ def read_list(cells: Grid, name: str) -> tuple[float, ...]:
 
 def read_options(cells: Grid, known: Sequence[Option]) -> Options:
     """Options from text such as 'df=3; horizon=240', or from two columns of names and values."""
+    if cells == [[None]]:
+        return {}
     by_name = {option.name: option for option in known}
     options: Options = {}
     for typed, value in _pairs(cells):

@@ -20,6 +20,11 @@ def any_in_column(cells: Mask) -> Mask:
     return np.asarray(cells.any(axis=0))
 
 
+def nan_to_zero(values: Floats) -> Floats:
+    """Zero in place of NaN. Infinities stay."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """`top / bottom`, with NaN where `bottom` is zero."""
     bottom = np.asarray(bottom, dtype=np.float64)

@@ -7,7 +7,6 @@ with the same arguments gets the earlier result. Anywhere else the mark does not
 import hashlib
 import io
 import pickle
-import sys
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -25,7 +24,9 @@ T = TypeVar("T")
 
 _IN_USE: ContextVar["Store | None"] = ContextVar("store", default=None)
 _BYTES_FOR_A_KEY = 500
-_BYTES_FOR_A_CELL = 32
+_BYTES_FOR_AN_OBJECT = 120
+_BYTES_FOR_A_PART = 32
+_SINGLE_VALUES = {float, int, bool, type(None)}
 
 
 class Store:
@@ -59,7 +60,8 @@ class Store:
         are kept with the result, so that no other object can take their identity.
         """
         kept = {name: value for name, value in arguments.items() if isinstance(value, Noted)}
-        digest = _digest({name: value for name, value in arguments.items() if name not in kept})
+        others = {name: value for name, value in arguments.items() if name not in kept}
+        digest = _digest(others) if others else b""
         if digest is None:
             return work()
         key = (owner, digest, *((name, id(value)) for name, value in kept.items()))
@@ -115,20 +117,22 @@ def _digest(values: object) -> bytes | None:
 
 def _size(*roots: object) -> int:
     """Roughly the bytes that these objects keep alive."""
-    total, seen, waiting = 0, set(), list(roots)
-    while waiting:
-        item = waiting.pop()
-        if id(item) in seen:
+    total, seen, items = 0, set(), list(roots)
+    for item in items:  # Each adds its parts to the list.
+        if type(item) in _SINGLE_VALUES:
             continue
-        seen.add(id(item))
-        total += sys.getsizeof(item)
-        if isinstance(item, np.ndarray):
-            waiting.append(item.base)
-        elif isinstance(item, dict):
-            waiting += item.values()
-        elif isinstance(item, list | tuple):
-            total += _BYTES_FOR_A_CELL * len(item)
-            waiting += [part for part in item if not isinstance(part, float | int)]
-        if hasattr(item, "__dict__") and not callable(item):
-            waiting.append(vars(item))
-    return total
+        if isinstance(item, str):
+            total += _BYTES_FOR_A_PART + len(item)
+        elif (identity := id(item)) not in seen:
+            seen.add(identity)
+            total += _BYTES_FOR_AN_OBJECT
+            if isinstance(item, np.ndarray):
+                total += item.nbytes if item.base is None else 0
+                items.append(item.base)
+            elif isinstance(item, (list, tuple)):
+                items += item
+            elif isinstance(item, dict):
+                items += item.values()
+            elif hasattr(item, "__dict__") and not callable(item):
+                items += vars(item).values()
+    return total + _BYTES_FOR_A_PART * len(items)

@@ -57,7 +57,7 @@ class Table(Noted):
 
 def or_na(entry: Entry) -> Entry:
     """'n/a' in place of a number that does not apply, such as a ratio to zero."""
-    if entry is None or isinstance(entry, str | Refusal):
+    if entry is None or isinstance(entry, (str, Refusal)):
         return entry
     return float(entry) if math.isfinite(entry) else "n/a"
 

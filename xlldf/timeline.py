@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from operator import lt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,10 +37,10 @@ class Timeline:
     """Length of an origin period, in the unit of the ages."""
 
     def __post_init__(self) -> None:
-        ages = self.ages
-        if ages.ndim != 1 or not ages.size or not np.isfinite(ages).all():
+        ages = self.ages.tolist() if self.ages.ndim == 1 else []
+        if not ages or not all(map(math.isfinite, ages)):
             raise BadInput("Ages must be a row of numbers.")
-        if ages[0] <= 0 or (ages[1:] <= ages[:-1]).any():
+        if not all(map(lt, [0, *ages], ages)):
             raise BadInput("Ages must be above zero and rise from one to the next.")
         if not (0 < self.per_year < math.inf and 0 < self.origin_length < math.inf):
             raise BadInput("Ages per year and the length of an origin must be above zero.")
@@ -52,6 +54,8 @@ class Timeline:
         Origins are one step of age long. Ages are months, unless they step by 1 or less.
         """
         ages = frozen(ages)
+        if per_year is not None and origin_length is not None:
+            return cls(ages, float(per_year), float(origin_length))
         step = cls(ages, 12.0, 12.0).step
         origin_length = step if origin_length is None else origin_length
         if per_year is None:
@@ -75,14 +79,15 @@ class Timeline:
     @cached_property
     def is_even(self) -> bool:
         """Whether all intervals are equally long."""
-        return bool((abs(np.diff(self.ages) - self.step) <= 1e-6 * self.step).all())
+        step = self.step
+        return all(abs(b - a - step) <= 1e-6 * step for a, b in pairwise(self.ages.tolist()))
 
     @property
     def unit(self) -> str:
         """The name of the ages' unit, such as 'months'."""
         return unit_name(self.per_year)
 
-    @property
+    @cached_property
     def last(self) -> float:
         """The oldest age."""
         return float(self.ages[-1])

@@ -48,7 +48,7 @@ def decay(
     name = one_of("decay curve", form, DECAY_FORMS)
     on_losses = one_of("fit_on", fit_on, ("factors", "losses")) == "losses"
     links, formula = link_ratios(triangle, **selection), DECAY_FORMS[name]
-    fitted = links.fitted_ages & (links.loss > 0)
+    fitted = links.with_losses
     basis = Basis.over(triangle.timeline, fitted, None, time)
     if (count := int(fitted.sum())) < formula.size:
         raise NoFit(f"The {name} curve needs factors at {formula.size} ages, and has {count}.")

@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from xlldf.arrays import Floats, Mask, any_in_column, frozen
+from xlldf.curves.chain_ladder_check import ChainLadderCheck
 from xlldf.curves.dispersion import dispersion_notes
 from xlldf.curves.distribution import Distribution, Growth
 from xlldf.curves.distribution_families import Linear
@@ -218,7 +219,8 @@ def _fit(
         notes=tuple(notes),
         links=links,
     )
-    if repaired and curve.tail > MOST_TAIL:
+    # A wild factor in a constrained curve is only the steepest slope that the constraint allows.
+    if repaired and (curve.tail > MOST_TAIL or ChainLadderCheck(links, curve).wild.any()):
         raise _no_maximum(name, links.intervals(falling))
     return vetted(curve, links)
 

@@ -47,7 +47,7 @@ class Basis:
             )
         if df is not None:
             check_df(df)
-        if (count := fitted.sum()) <= (df or 1):
+        if (count := np.count_nonzero(fitted)) <= (df or 1):
             raise NoFit(f"The curve needs factors at {(df or 1) + 1} ages, and has {count}.")
         if df is None:
             return line
@@ -72,6 +72,11 @@ class Basis:
         """The number of coefficients."""
         return 2 if self.spline is None else self.spline.df + 1
 
+    @property
+    def knots(self) -> tuple[float, ...]:
+        """The spline's, in ln t. A line has none."""
+        return self.spline.knots if self.spline else ()
+
     def times(self, timeline: Timeline, ages: Floats | None = None) -> Floats:
         """The t of each interval of the timeline, or between `ages` in its unit."""
         ages = timeline.ages if ages is None else ages
@@ -80,28 +85,27 @@ class Basis:
     def design(self, t: Floats) -> Floats:
         """A row per time, a column per coefficient."""
         build = _design if t.size > _REMEMBERED_ROWS else _remembered_design
-        return build(self.spline, np.asarray(t, dtype=np.float64).tobytes()).copy()
+        return build(self.knots, np.asarray(t, dtype=np.float64).tobytes()).copy()
 
     def final_slope(self, coefficients: Floats) -> Floats:
         """The slope of ln(LDF - 1) against ln t past the last knot, for each row."""
         last = 0.0 if self.spline is None else self.spline.knots[-1]
-        before, after = self.design(np.exp([last, last + 1]))
-        return np.asarray(coefficients @ (after - before))
+        design = self.design(np.exp([last, last + 1]))
+        return np.asarray(coefficients @ (design[1] - design[0]))
 
     def log_tail(self, coefficients: Floats, timeline: Timeline) -> Floats:
         """The log of the tail after the last age, for each row; infinite where it diverges.
 
         The knots must lie within the timeline, so that the tail is a power curve.
         """
-        t = self.times(timeline, timeline.last + timeline.step * np.arange(2.0))
-        periods = t[0] * timeline.per_year / timeline.step
-        log_first = coefficients @ self.design(t)[0]
-        return log_power_tail(log_first, self.final_slope(coefficients), periods)
+        age = timeline.last + timeline.step * (self.time == "end")
+        log_first = coefficients @ self.design(np.array([age / timeline.per_year]))[0]
+        return log_power_tail(log_first, self.final_slope(coefficients), age / timeline.step)
 
 
-def _design(spline: NaturalSpline | None, times: bytes) -> Floats:
+def _design(knots: tuple[float, ...], times: bytes) -> Floats:
     log_t = np.log(np.frombuffer(times))
-    return np.column_stack([np.ones(log_t.size), log_t if spline is None else spline(log_t)])
+    return np.column_stack([np.ones(log_t.size), NaturalSpline(knots)(log_t) if knots else log_t])
 
 
 _REMEMBERED_ROWS = 300
@@ -155,7 +159,7 @@ class FactorCurve(SteppedPattern):
                 f"log-log slope, {slope:.2f}, {cause}. Give horizon, the age at which "
                 "development stops."
             )
-        return float(self.log_factors(self.timeline.ages).sum()) + log_tail
+        return float(self._log_by_age[-1]) + log_tail
 
     def covs(self) -> Floats | None:
         if self.cov is None or self.links is None:
@@ -164,8 +168,8 @@ class FactorCurve(SteppedPattern):
         return divide(np.exp(np.minimum(log_factor, 300)), np.sqrt(np.maximum(self.links.loss, 0)))
 
     def stored(self) -> list[Row]:
-        knots = self.basis.spline.knots if self.basis.spline else ()
-        return [*self.parameters.items(), *series("knot", knots), ("time", self.basis.time)]
+        knots = series("knot", self.basis.knots)
+        return [*self.parameters.items(), *knots, ("time", self.basis.time)]
 
     @classmethod
     def restored(cls, block: Block, **common: Any) -> Self:

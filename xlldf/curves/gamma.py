@@ -140,7 +140,7 @@ class _Data:
         zero_losses: str,
         horizon: float | None,
     ) -> "_Data":
-        fitted = links.fitted_ages & (links.loss > 0)
+        fitted = links.with_losses
         factors = one_of("kind of factors", factors, ("individual", "average"))
         pairs, on_zeros = remedied(links, fitted, zero_losses)
         if factors == "average":
@@ -161,7 +161,7 @@ class _Data:
         t = basis.times(timeline)
         estimate = self._two_stages if remedy.name == TWO_STAGES else self._one_stage
         parameters, value, first_stage = estimate(t, basis.design(t))
-        likelihood, count = remedy.likelihood(self.factors), int(self.taken.sum())
+        likelihood, count = remedy.likelihood(self.factors), int(np.count_nonzero(self.taken))
         fit = Fit(likelihood, value, parameters.size, count, links.fingerprint(), first_stage)
         curve = FactorCurve(
             curve=self.name,
@@ -221,7 +221,8 @@ class _Data:
 
     def _require_enough(self, basis: Basis) -> None:
         above = self.taken & (self.after > self.before)
-        count, ages = int(above.sum()), int(above.any(axis=0).sum())
+        ages_of_factors = above.nonzero()[1].tolist()
+        count, ages = len(ages_of_factors), len(set(ages_of_factors))
         fewest_ages = _FEWEST_AVERAGES if self.factors == "average" else basis.size
         if ages < fewest_ages or count < basis.size + 3:
             raise NoFit(

@@ -6,12 +6,13 @@ and J; other methods add columns to either design.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
-from xlldf.arrays import Floats, Mask
+from xlldf.arrays import Floats, Mask, any_in_column
 from xlldf.curves.newton import (
     PLAIN_STEPS,
     Derivatives,
@@ -56,38 +57,42 @@ class GammaLikelihood:
         return cls(*logs, weight.astype(np.float64), mean, cov)
 
     def __call__(self, parameters: Floats, rows: Rows) -> Derivatives:
-        x, z, size = self.mean_design, self.cov_design, self.mean_design.shape[1]
-        log_shape = self.log_loss[rows] - 2 * parameters[:, size:] @ z.T
-        terms = self._terms(parameters[:, :size] @ x.T, log_shape, rows)
-        # The chain rule brings X and -2 Z.
+        x, z, size = self.mean_design, self._shape_design, self.mean_design.shape[1]
+        log_shape = self.log_loss[rows] + parameters[:, size:].dot(z.T)
+        terms = self._terms(parameters[:, :size].dot(x.T), log_shape, rows)
         hessian = np.empty((*parameters.shape, parameters.shape[1]))
         hessian[:, :size, :size] = cross_product(x, terms.by_mean_twice, x)
-        hessian[:, :size, size:] = -2 * cross_product(x, terms.by_both, z)
-        hessian[:, size:, :size] = hessian[:, :size, size:].transpose(0, 2, 1)
-        hessian[:, size:, size:] = 4 * cross_product(z, terms.by_shape_twice, z)
-        gradient = np.concatenate([terms.by_mean @ x, -2 * (terms.by_shape @ z)], axis=1)
+        hessian[:, :size, size:] = mixed = cross_product(x, terms.by_both, z)
+        hessian[:, size:, :size] = mixed.mT
+        hessian[:, size:, size:] = cross_product(z, terms.by_shape_twice, z)
+        gradient = np.concatenate([terms.by_mean.dot(x), terms.by_shape.dot(z)], axis=1)
         return terms.value, gradient, hessian
 
     def start(self) -> Floats:
         """Regress the log factors for the mean, then the log residuals for the CoV."""
         x, z = self.mean_design, self.cov_design
         mean = least_squares(x, self.log_excess, self.weight * np.exp(self.log_loss))
-        residual = np.maximum(abs(self.log_excess - mean @ x.T), 1e-6)
+        residual = np.maximum(abs(self.log_excess - mean.dot(x.T)), 1e-6)
         # The log of the size of a normal residual falls short of ln sd by 0.635 on average.
         cov = least_squares(z, np.log(residual) + self.log_loss / 2 + 0.635, self.weight)
         return np.concatenate([mean, cov], axis=1)
 
+    @cached_property
+    def _shape_design(self) -> Floats:
+        """ln alpha = ln(loss) - 2 Z c."""
+        return -2.0 * self.cov_design
+
     def _terms(self, log_mean: Floats, log_shape: Floats, rows: Rows) -> _Terms:
         weight, log_excess = self.weight[rows], self.log_excess[rows]
-        counts = weight > 0
+        counts = np.sign(weight)
         log_ratio, log_shape = counts * (log_excess - log_mean), counts * log_shape
         ratio, shape = np.exp(log_ratio), np.exp(log_shape)
         kernel = log_shape + log_ratio - ratio
-        value = (weight * (shape * kernel - gammaln(shape) - log_excess)).sum(axis=1)
+        value = np.vecdot(weight, shape * kernel - gammaln(shape) - log_excess)
         weighted = weight * shape
-        by_mean = weighted * (ratio - 1)
-        by_shape = weighted * (kernel + 1 - digamma(shape))
-        by_shape_twice = by_shape + weighted * (1 - shape * _trigamma(shape))
+        by_mean = weighted * (ratio - 1.0)
+        by_shape = weighted * (kernel + 1.0 - digamma(shape))
+        by_shape_twice = by_shape + weighted * (1.0 - shape * _trigamma(shape))
         return _Terms(value, by_mean, by_shape, -weighted * ratio, by_mean, by_shape_twice)
 
 
@@ -187,10 +192,10 @@ def two_stages(before: Floats, after: Floats, used: Mask, t: Floats, design: Flo
     solves the same score equations for the mean on all the factors.
     """
     above = used & (before > 0) & (after > before)
-    origins, ages = np.nonzero(above.any(axis=0))
+    origins, ages = any_in_column(above).nonzero()
     loss, counts = before[:, origins, ages], above[:, origins, ages]
     excess = (after[:, origins, ages] - loss) / np.where(counts, loss, 1.0)
-    cov_design = np.stack([np.ones(t.size), t], axis=1)
+    cov_design = np.array([np.ones(t.size), t]).T
     likelihood = GammaLikelihood.of(excess, loss, counts, design[ages], cov_design[ages])
     first = maximise(likelihood, likelihood.start())
 

@@ -55,9 +55,11 @@ class Remedy:
 
     def likelihood(self, factors: str) -> str:
         """A name that differs wherever the likelihoods cannot be compared."""
-        detail = {BASE: f" less {self.base:g}", RAISE: f" raised to 1 + {self.least_excess:g}"}
-        detail[KORN] = f", those of 1{detail[RAISE]}"
-        return f"gamma on {factors} factors{detail.get(self.name, '')}"
+        name = f"gamma on {factors} factors"
+        if self.least_excess:
+            which = ", those of 1" if self.name == KORN else ""
+            return f"{name}{which} raised to 1 + {self.least_excess:g}"
+        return f"{name} less {self.base:g}" if self.name == BASE else name
 
     def notes(self, links: LinkRatios, low: Mask, left_out: Mask) -> list[str]:
         """What became of the `low` factors, and of those `left_out` of the likelihood."""

@@ -29,7 +29,7 @@ def r_squared(data: Triangle | Pattern, curve: Pattern, **selection: Unpack[Sele
     links = link_ratios(as_triangle(data), **selection)
     ages = curve.timeline.converted(links.triangle.ages, links.triangle.timeline)
     actual, fitted = links.volume_average, curve.age_to_age(ages[:-1], ages[1:])
-    known = links.fitted_ages & (links.loss > 0)
+    known = links.with_losses
     logged = known & (actual > 1) & (fitted > 1)
     logs = np.log(actual[logged] - 1), np.log(fitted[logged] - 1)
     rows: list[list[Entry]] = [

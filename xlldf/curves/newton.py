@@ -3,10 +3,12 @@
 One fit is a stack of one. Bootstraps, cross-validation and portfolios are larger stacks.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from xlldf.arrays import Floats, Indices, Mask
 
@@ -26,6 +28,8 @@ _SETTLED = 1e-6
 _NEAR = 1e-3
 """Steps this short at a peak are taken on trust, as the gain may be lost in rounding."""
 _LONGEST_STEP = 5.0
+_LEAST_DAMPING = 1e-9
+_LEAST_CURVATURE = 1e-150
 _FLATTEST = 1e-11
 """The least curvature, as a share of the greatest, that still counts as a peak."""
 
@@ -47,41 +51,60 @@ def maximise(objective: Objective, start: Floats, most_steps: int = 80) -> Maxim
     a ridge, does not.
     """
     parameters = np.array(start, dtype=np.float64)
-    count = len(parameters)
-    converged = np.zeros(count, dtype=bool)
+    climb = _climb_one if len(parameters) == 1 else _climb_stack
     with np.errstate(all="ignore"):
-        value, gradient, hessian = objective(parameters, slice(None))
-        climbing = _finite(value, gradient, hessian)
-        damping = np.ones(count)
-        for _ in range(most_steps):
-            if not climbing.any():
+        return climb(objective, parameters, most_steps)
+
+
+def _climb_one(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:
+    """The method for one problem, where keeping track of rows would cost more than the steps."""
+    value, gradient, hessian = objective(parameters, slice(None))
+    damping, converged = 1.0, False
+    for _ in range(most_steps if _is_finite(value, gradient, hessian) else 0):
+        step, at_peak = _one_step(gradient[0], hessian[0])
+        length = max(map(abs, step.tolist()))
+        if at_peak and length < _SETTLED:
+            parameters, value, converged = parameters + step, value + gradient.dot(step) / 2, True
+            break
+        trial = parameters + damping * _LONGEST_STEP / max(length, _LONGEST_STEP) * step
+        found = objective(trial, slice(None))
+        if (found[0][0] > value[0] or (at_peak and length < _NEAR)) and _is_finite(*found):
+            parameters, (value, gradient, hessian), damping = trial, found, 1.0
+        elif (damping := damping / 4) <= _LEAST_DAMPING:
+            break
+    return Maximum(parameters, value, hessian, np.array([converged]))
+
+
+def _climb_stack(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:
+    """The steps of `_climb_one`, taken together by all the problems that still climb."""
+    value, gradient, hessian = objective(parameters, slice(None))
+    climbing = _finite(value, gradient, hessian)
+    damping, converged = np.ones(len(parameters)), np.zeros(len(parameters), dtype=bool)
+    for _ in range(most_steps):
+        if not climbing.any():
+            break
+        # A slice while all still climb spares a copy of every array.
+        rows: Rows = slice(None) if climbing.all() else np.flatnonzero(climbing)
+        step, at_peak = _newton_step(gradient[rows], hessian[rows])
+        length = abs(step).max(axis=1)
+        if (settled := at_peak & (length < _SETTLED)).any():
+            done = np.flatnonzero(climbing)[settled]
+            parameters[done] += step[settled]
+            value[done] += (gradient[done] * step[settled]).sum(axis=1) / 2
+            converged[done], climbing[done] = True, False
+            if settled.all():
                 break
-            # A slice while all still climb, as one fit does, spares a copy of every array.
-            rows: Rows = slice(None) if climbing.all() else np.flatnonzero(climbing)
-            step, at_peak = _newton_step(gradient[rows], hessian[rows])
-            length = abs(step).max(axis=1)
-            if (settled := at_peak & (length < _SETTLED)).any():
-                done = np.flatnonzero(climbing)[settled]
-                parameters[done] += step[settled]
-                value[done] += (gradient[done] * step[settled]).sum(axis=1) / 2
-                converged[done], climbing[done] = True, False
-                if settled.all():
-                    break
-                rows = np.flatnonzero(climbing)
-                step, at_peak, length = step[~settled], at_peak[~settled], length[~settled]
-            share = damping[rows] * np.minimum(1, _LONGEST_STEP / length)
-            trial = parameters[rows] + share[:, None] * step
-            found = objective(trial, rows)
-            better = _finite(*found) & ((found[0] > value[rows]) | (at_peak & (length < _NEAR)))
-            if better.all():
-                parameters[rows], damping[rows] = trial, 1.0
-                value[rows], gradient[rows], hessian[rows] = found
-                continue
-            moved = np.flatnonzero(climbing)[better]
-            parameters[moved] = trial[better]
-            value[moved], gradient[moved], hessian[moved] = (part[better] for part in found)
-            damping[rows] = np.where(better, 1.0, damping[rows] / 4)
-            climbing &= damping > 1e-9
+            rows = np.flatnonzero(climbing)
+            step, at_peak, length = step[~settled], at_peak[~settled], length[~settled]
+        share = damping[rows] * np.minimum(1, _LONGEST_STEP / length)
+        trial = parameters[rows] + share[:, None] * step
+        found = objective(trial, rows)
+        better = _finite(*found) & ((found[0] > value[rows]) | (at_peak & (length < _NEAR)))
+        moved = np.flatnonzero(climbing)[better]
+        parameters[moved] = trial[better]
+        value[moved], gradient[moved], hessian[moved] = (part[better] for part in found)
+        damping[rows] = np.where(better, 1.0, damping[rows] / 4)
+        climbing &= damping > _LEAST_DAMPING
     return Maximum(parameters, value, hessian, converged)
 
 
@@ -98,7 +121,7 @@ def summed(*terms: Objective) -> Objective:
 def cross_product(left: Floats, weights: Floats, right: Floats) -> Floats:
     """X' W Z for each problem's row of weights: a block of the Hessian of a linear predictor."""
     if len(weights) == 1:
-        return np.asarray((left.T * weights) @ right)[None]
+        return np.asarray((left.T * weights).dot(right))[None]
     products = (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
     return (weights @ products).reshape(-1, left.shape[1], right.shape[1])
 
@@ -106,20 +129,44 @@ def cross_product(left: Floats, weights: Floats, right: Floats) -> Floats:
 def least_squares(design: Floats, targets: Floats, weights: Floats) -> Floats:
     """Weighted least squares for each problem, as starting values: it answers even if singular."""
     normal = cross_product(design, weights, design)
-    ridge = 1e-12 * np.trace(normal, axis1=1, axis2=2) + 1e-300
-    normal += ridge[:, None, None] * np.eye(design.shape[1])
-    return np.asarray(np.linalg.solve(normal, ((weights * targets) @ design)[..., None])[..., 0])
+    diagonal = normal.reshape(len(normal), -1)[:, :: design.shape[1] + 1]
+    diagonal += 1e-12 * diagonal.sum(axis=1, keepdims=True) + 1e-300
+    totals = (weights * targets).dot(design)
+    if len(normal) == len(totals) == 1:
+        # What numpy would call, without the checks that take longer than so small a problem.
+        _, _, solution, _ = scipy.linalg.lapack.dgesv(normal[0], totals[0])
+        return np.asarray(solution[None])
+    return np.asarray(np.linalg.solve(normal, totals[..., None])[..., 0])
 
 
 def _finite(value: Floats, gradient: Floats, hessian: Floats) -> Mask:
     return np.asarray(np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2))))
 
 
+def _is_finite(value: Floats, gradient: Floats, hessian: Floats) -> bool:
+    return math.isfinite(value[0] + sum(gradient[0].tolist()) + hessian.sum())
+
+
 def _newton_step(gradient: Floats, hessian: Floats) -> tuple[Floats, Mask]:
     """Newton's step with any upward curvature turned down, so that it always climbs, and whether
     the surface curves down in every direction."""
-    scale = 1 / np.sqrt(np.maximum(abs(hessian.diagonal(axis1=1, axis2=2)), 1e-150))
+    scale = 1 / np.sqrt(np.maximum(abs(hessian.diagonal(axis1=1, axis2=2)), _LEAST_CURVATURE))
     curvature, axes = np.linalg.eigh(-hessian * scale[:, :, None] * scale[:, None, :])
     least = _FLATTEST * np.maximum(curvature[:, -1:], 1)
     along = ((gradient * scale)[:, None, :] @ axes)[:, 0] / np.maximum(abs(curvature), least)
     return scale * (axes @ along[:, :, None])[:, :, 0], curvature[:, 0] > least[:, 0]
+
+
+def _one_step(gradient: Floats, hessian: Floats) -> tuple[Floats, bool]:
+    """`_newton_step` for one problem. At a clear peak, Cholesky's method gives it sooner.
+
+    Scaled to a unit diagonal, the curvatures add up to their number, so the least of them is more
+    than a third of their product. That is the determinant, which Cholesky's factor shows.
+    """
+    factor, step, failed = scipy.linalg.lapack.dposv(-hessian, gradient)
+    pairs = zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True)
+    determinant = math.prod([root * root / max(-own, _LEAST_CURVATURE) for root, own in pairs])
+    if not failed and determinant / 3 > _FLATTEST * step.size:
+        return step, True
+    steps, at_peak = _newton_step(gradient[None], hessian[None])
+    return steps[0], bool(at_peak[0])

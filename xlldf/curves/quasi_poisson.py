@@ -77,7 +77,7 @@ def quasi_poisson(
     It takes factors of any size, and expects as much development in all as took place.
     """
     links, timeline = link_ratios(triangle, **selection), triangle.timeline
-    fitted = links.fitted_ages & (links.loss > 0)
+    fitted = links.with_losses
     basis = Basis.over(timeline, fitted, df, time)
     design = basis.design(basis.times(timeline))
     likelihood = QuasiPoisson.of(links.development[None], (fitted * links.loss)[None], design)

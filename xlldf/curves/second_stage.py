@@ -37,7 +37,7 @@ def steadied(links: LinkRatios, factors: Floats, basis: Basis) -> Floats | None:
     They have if they expect too much or too little development in all, or put so much at the wrong
     ages that the reserve is far from the chain ladder's.
     """
-    fitted = links.fitted_ages & (links.loss > 0)
+    fitted = links.with_losses
     development, loss = fitted * links.development, fitted * links.loss
     if not may_stray(development, loss, factors):
         return None

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from xlldf.curves.chain_ladder_check import ChainLadderCheck
 from xlldf.notes import warning, warnings_in
 from xlldf.patterns import Pattern
 from xlldf.patterns.bounds import extreme_tail, extreme_ultimate, projection
@@ -64,23 +65,26 @@ def far_tail_notes(tail: float, far: float, far_tail: float) -> list[str]:
 
 def floor_notes(links: LinkRatios) -> list[str]:
     """Names the ages whose development a curve above 1 has taken as zero."""
-    falling = links.intervals(links.fitted_ages & (links.loss > 0) & (links.development < 0))
+    falling = links.intervals(links.with_losses & (links.development < 0))
+    if not falling:
+        return []
     return [
         f"Losses fall at {listed(falling)}. The curve cannot go below 1, and takes that "
         "development as zero."
-    ] * bool(falling)
+    ]
 
 
 def _miss_notes(curve: Pattern, links: LinkRatios) -> list[str]:
     """Compares the development that the curve expects on the fitted pairs with what took place."""
-    ages = links.fitted_ages & (links.loss > 0)
-    expected = abs(links.loss * (curve.factors - 1))[ages]
-    actual = links.development[ages]
+    ages = links.with_losses
+    excess, actual = curve.factors[ages] - 1.0, links.development[ages]
+    expected = abs(links.loss[ages] * excess)
     # A curve above 1 is not faulted for ages at which losses fall: other notes name those.
-    reachable = np.where(curve.factors[ages] >= 1, np.maximum(actual, 0), abs(actual))
-    if not (reachable.sum() > 0 and expected.sum() > 0):
+    reachable = np.where(excess >= 0.0, np.maximum(actual, 0.0), abs(actual))
+    total_expected, total_reachable = expected.sum(), reachable.sum()
+    if not (total_expected > 0 and total_reachable > 0):
         return []
-    ratio = float(expected.sum() / reachable.sum())
+    ratio = float(total_expected / total_reachable)
     if max(ratio, 1 / ratio) <= NOTED_MISS:
         return []
     worst = int(np.flatnonzero(ages)[np.argmax(abs(expected - reachable))])
@@ -104,10 +108,11 @@ def _ultimate_notes(curve: Pattern, links: LinkRatios) -> list[str]:
 
 
 def _extrapolation_notes(curve: Pattern, links: LinkRatios) -> list[str]:
-    unfitted = ~(links.fitted_ages & (links.loss > 0))
-    if not unfitted.any():
+    if links.with_losses.all():
         return []
-    return [
+    unfitted = ~links.with_losses
+    note = (
         f"The curve is not fitted at {listed(links.intervals(unfitted))}, only extended there, to "
         f"factors of up to {curve.factors[unfitted].max():.4g}. Check those factors."
-    ]
+    )
+    return [warning(note, when=ChainLadderCheck(links, curve).wild.any())]

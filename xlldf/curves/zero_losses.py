@@ -22,8 +22,7 @@ def remedied(links: LinkRatios, fitted: Mask, zero_losses: str) -> tuple[Pairs, 
     """
     remedy = one_of("zero_losses", zero_losses, (TOTALS, SMALL, AVERAGE))
     before, after, used = links.before, links.after, links.used & fitted
-    infinite = used & (before == 0) & (after > 0)
-    if remedy == TOTALS or not infinite.any():
+    if remedy == TOTALS or not (infinite := used & (before == 0) & (after > 0)).any():
         return (before, after, used), []
     ages = infinite.any(axis=0)
     names = listed(links.intervals(ages))

@@ -175,7 +175,7 @@ def mean_term(data: Observed, i: float, j: float) -> Term:
     loss, development = data.totals(links.before), data.totals(links.after - links.before)
     rises = np.maximum(development, 0)
     rises *= np.nan_to_num(divide(development.sum(axis=0), rises.sum(axis=0)))
-    fitted = links.fitted_ages & (links.loss > 0) & (loss > 0)
+    fitted = links.with_losses & (loss > 0)
     log_cov = i + j * data.t[np.nonzero(fitted)[1]] - np.log(data.weight) / 2
     return Term(
         lambda logs: log_excess(logs)[:, fitted],

@@ -117,7 +117,7 @@ class LayerFit(Noted):
 
 def _miss(data: Observed, patterns: Iterable[Pattern]) -> list[str]:
     links = data.links
-    fitted = links.fitted_ages & (links.loss > 0)
+    fitted = links.with_losses
     excess = np.array([pattern.factors - 1 for pattern in patterns])
     expected = (data.totals(links.before) * excess)[:, fitted].sum()
     actual = links.development[fitted].sum()

@@ -5,7 +5,7 @@ Whatever chooses for the user stays inside them. A named method that leaves them
 
 import numpy as np
 
-from xlldf.arrays import Floats
+from xlldf.arrays import Floats, nan_to_zero
 from xlldf.triangles.triangle import Triangle
 
 LEAST_TAIL, MOST_TAIL = 0.9, 3.0
@@ -22,11 +22,12 @@ def extreme_tail(tail: float) -> str | None:
 
 def extreme_ultimate(latest: Floats, ultimates: Floats) -> str | None:
     """Says so if the origins' ultimates dwarf their latest amounts, net or regardless of sign."""
-    for base, total in ((latest, ultimates), (abs(latest), abs(ultimates))):
-        if not abs(np.nansum(total)) <= MOST_MULTIPLE * abs(np.nansum(base)):
+    both = nan_to_zero(np.array([latest, ultimates]))
+    for base, total in (both.sum(axis=1).tolist(), abs(both).sum(axis=1).tolist()):
+        if not abs(total) <= MOST_MULTIPLE * abs(base):
             return (
-                f"The ultimates total {money(np.nansum(total))}, over {MOST_MULTIPLE:g} times the "
-                f"latest amounts of {money(np.nansum(base))}."
+                f"The ultimates total {money(total)}, over {MOST_MULTIPLE:g} times the latest "
+                f"amounts of {money(base)}."
             )
     return None
 
@@ -34,9 +35,9 @@ def extreme_ultimate(latest: Floats, ultimates: Floats) -> str | None:
 def projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -> tuple[Floats, Floats]:
     """Each origin's amount at its last whole age, or zero, and its ultimate on these factors."""
     columns = triangle.last_columns
-    latest = np.nan_to_num(triangle.values[np.arange(columns.size), columns])
+    latest = nan_to_zero(triangle.values[np.arange(columns.size), columns])
     with np.errstate(all="ignore"):
-        return latest, latest * np.cumprod(np.append(factors, tail)[::-1])[::-1][columns]
+        return latest, latest * np.concatenate([[tail], factors[::-1]]).cumprod()[::-1][columns]
 
 
 def money(amount: float) -> str:

@@ -1,8 +1,9 @@
 """The one pattern type: the factor between any two ages, and to ultimate."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -116,12 +117,12 @@ class Pattern(Noted, ABC):
     @cached_property
     def factors(self) -> Floats:
         """The factor over each interval of the timeline."""
-        return _factors(np.diff(self._log_developed(self.timeline.ages)))
+        return _factors(self._log_by_age[1:] - self._log_by_age[:-1])
 
     @property
     def tail(self) -> float:
         """The factor from the last age to ultimate."""
-        return float(self.to_ultimate(self.timeline.last))
+        return float(_factors(self._log_ultimate - self._log_by_age[-1:])[0])
 
     def notes_at(self, ages: ArrayLike) -> tuple[str, ...]:
         """The notes, with any that apply only to factors at these ages."""
@@ -136,8 +137,12 @@ class Pattern(Noted, ABC):
         return (*self.notes, early)
 
     def with_notes(self, *notes: str) -> Self:
-        """The same pattern with more notes."""
-        return replace(self, notes=(*self.notes, *notes)) if notes else self
+        """The same pattern with more notes. What it has already worked out, it keeps."""
+        if not notes:
+            return self
+        noted = copy.copy(self)
+        vars(noted)["notes"] = (*self.notes, *notes)
+        return noted
 
     def covs(self) -> Floats | None:
         """The CoV of each interval's average factor less 1, if the fit models it."""
@@ -149,7 +154,7 @@ class Pattern(Noted, ABC):
         A tail that does not exist leaves the factors before it in view.
         """
         ages = self.timeline.ages
-        ultimate = attempt(lambda: self.to_ultimate(ages).tolist())
+        ultimate = attempt(lambda: _factors(self._log_ultimate - self._log_by_age).tolist())
         to_ultimate = [ultimate] * ages.size if isinstance(ultimate, Refusal) else ultimate
         columns: dict[str, list[Entry]] = {
             "From": [*ages[:-1].tolist(), "Tail"],
@@ -170,6 +175,11 @@ class Pattern(Noted, ABC):
             return self.log_limit()
         return float(self._log_developed(np.array(self.horizon)))
 
+    @cached_property
+    def _log_by_age(self) -> Floats:
+        """At the timeline's own ages, which no horizon comes before."""
+        return self.log_growth(self.timeline.ages)
+
     def _log_developed(self, ages: Floats) -> Floats:
         stopped = ages if self.horizon is None else np.minimum(ages, self.horizon)
         return self.log_growth(stopped.ravel()).reshape(ages.shape)
@@ -182,8 +192,8 @@ class Pattern(Noted, ABC):
 
 def _valid(ages: ArrayLike) -> Floats:
     ages = np.asarray(ages, dtype=np.float64)
-    if (bad := ~(np.isfinite(ages) & (ages > 0))).any():
-        raise BadInput(f"Ages must be above zero, and one is {ages[bad][0]:g}.")
+    if not (valid := np.isfinite(ages) & (ages > 0)).all():
+        raise BadInput(f"Ages must be above zero, and one is {ages[~valid][0]:g}.")
     return ages
 
 

@@ -1,6 +1,7 @@
 """Patterns given period by period, and how they are read between their whole ages."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -26,10 +27,12 @@ class SteppedPattern(Pattern):
         # A spare age on the right keeps the cubic at one age independent of the others asked for.
         reach = max(ages.max(initial=0.0), timeline.last)
         whole = timeline.through(reach + timeline.step)
-        growth = np.concatenate([[0.0], np.cumsum(self.log_factors(whole))])
-        nearest = np.searchsorted(whole, ages - 1e-9 * timeline.step)
+        growth = self._log_growth_over(whole)
+        nearest = whole.searchsorted(ages - 1e-9 * timeline.step)
         result = growth[nearest]
         partial = whole[nearest] - ages > 1e-9 * timeline.step
+        if not partial.any():
+            return result
         if (early := partial & (nearest == 0)).any():
             known = min(max(timeline.ages.size, 2), 3)
             result[early] = before_first_age(
@@ -39,3 +42,12 @@ class SteppedPattern(Pattern):
             cubic = scipy.interpolate.PchipInterpolator(np.log(timeline.maturity(whole)), growth)
             result[between] = cubic(np.log(timeline.maturity(ages[between])))
         return result
+
+    @cached_property
+    def _log_by_age(self) -> Floats:
+        return self._log_growth_over(self.timeline.ages)
+
+    def _log_growth_over(self, whole: Floats) -> Floats:
+        growth = np.zeros(whole.size)
+        self.log_factors(whole).cumsum(out=growth[1:])
+        return growth

@@ -51,7 +51,7 @@ def _fit(factors: Factors, lag: float | str) -> Curve:
 
     def log_tail(age: float) -> float:
         years = np.array(age / timeline.per_year)
-        periods = (years - c) * timeline.per_year / timeline.step
+        periods = float(years - c) * timeline.per_year / timeline.step
         return float(log_power_tail(log_portion(years), b, periods))
 
     error = ((np.exp(log_portion(d)) - portions) ** 2).sum()

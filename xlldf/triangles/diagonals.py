@@ -14,6 +14,8 @@ from xlldf.triangles.triangle import Triangle
 
 def diagonal_names(given: object) -> list[str]:
     """The names in a list, or in a text with commas or spaces between them."""
+    if given is None:
+        return []
     if isinstance(given, str):
         parts = [part.strip() for part in given.split(",")]
         years = re.compile(r"[0-9]+(\s+[0-9]+)+")

@@ -1,7 +1,7 @@
 """Link ratios, and the choice of which of them count."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypedDict
@@ -107,6 +107,11 @@ class LinkRatios(Noted):
         """The volume-weighted factor of each interval; NaN where its losses total zero."""
         return 1 + divide(self.development, self.loss)
 
+    @cached_property
+    def with_losses(self) -> Mask:
+        """The fitted intervals whose losses total more than zero: those that shape a curve."""
+        return self.fitted_ages & (self.loss > 0)
+
     def fingerprint(self) -> str:
         """A short name for the data fitted, equal only for fits to the same pairs."""
         pairs = np.where(self.used, [self.before, self.after], 0.0) + 0.0
@@ -114,7 +119,7 @@ class LinkRatios(Noted):
 
     def intervals(self, chosen: Mask) -> list[str]:
         """The names of the marked intervals."""
-        return [self.triangle.timeline.interval(int(index)) for index in np.flatnonzero(chosen)]
+        return [self.triangle.timeline.interval(index) for index in chosen.nonzero()[0].tolist()]
 
     def table(self) -> Table:
         """The kept link ratios with their labels; 'n/a' for a pair that starts from zero."""
@@ -201,14 +206,19 @@ def link_ratios(
     lowest = int(exclude_high_low) if exclude_low is None else exclude_low
     if highest or lowest:
         kept &= ~_extremes(np.where(kept, divide(after, before), np.nan), highest, lowest)
-    if (from_zero := kept & (before == 0)).any():
-        notes.append(
+    if (kept & (before <= 0)).any():
+        notes += _start_notes(triangle, kept & (before == 0), kept & (before < 0))
+    return LinkRatios(triangle, kept, _fitted_ages(triangle, fit_from, fit_to), tuple(notes), first)
+
+
+def _start_notes(triangle: Triangle, from_zero: Mask, negative: Mask) -> Iterator[str]:
+    if from_zero.any():
+        yield (
             f"No link ratio from zero: {triangle.where(from_zero)}. "
             "The development still counts in volume-weighted totals."
         )
-    if (negative := kept & (before < 0)).any():
-        notes.append(f"A link ratio starts from a negative amount: {triangle.where(negative)}.")
-    return LinkRatios(triangle, kept, _fitted_ages(triangle, fit_from, fit_to), tuple(notes), first)
+    if negative.any():
+        yield f"A link ratio starts from a negative amount: {triangle.where(negative)}."
 
 
 def _outside(ratios: Floats, low: float | None, high: float | None) -> Mask:
@@ -241,6 +251,8 @@ def _extremes(ratios: Floats, highest: int, lowest: int) -> Mask:
 
 def _fitted_ages(triangle: Triangle, fit_from: float | None, fit_to: float | None) -> Mask:
     starts = triangle.ages[:-1]
+    if fit_from is None and fit_to is None:
+        return np.ones(starts.size, dtype=bool)
     low = -np.inf if fit_from is None else fit_from - 1e-9
     high = np.inf if fit_to is None else fit_to + 1e-9
     chosen = (starts >= low) & (starts <= high)

@@ -194,7 +194,7 @@ def _amounts(values: ArrayLike) -> Floats:
 
 
 def _last_columns(values: Floats) -> Indices:
-    return np.asarray(values.shape[1] - 1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1))
+    return np.asarray(values.shape[1] - 1 - np.isnan(values[:, ::-1]).argmin(axis=1))
 
 
 def _diagonal_step(values: Floats, ages: Floats) -> float | None:

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from tests.derivatives import assert_derivatives_agree
-from tests.support import from_rows, reference, simulated
+from tests.support import from_rows, needs_schedule_p, reference, schedule_p, simulated
 from xlldf import BadInput, NoFit, Triangle, fit, link_ratios, sample
 from xlldf.curves import likelihood_ratio, quasi_poisson, ripod, smipod
 from xlldf.curves.dispersion import dispersion_notes, dispersions
@@ -135,6 +135,13 @@ def test_smipod_is_constrained_to_fall_where_losses_do():
     assert (np.diff(model.to_ultimate(np.arange(1, 80))) < 0).all()
     assert_allclose(model.factors[:4], model.links.volume_average[:4], rtol=0.1)
     assert_allclose([*model.factors[5:], model.tail], 1, atol=0.01)
+
+
+@needs_schedule_p
+@pytest.mark.parametrize(("measure", "company"), [("paid", 16748), ("incurred", 26468)])
+def test_a_constrained_fit_that_extends_to_a_wild_factor_is_refused(measure, company):
+    with pytest.raises(NoFit, match="SMIPOD has no fit"):
+        smipod(schedule_p(measure)["othliab", company])
 
 
 def test_a_fit_that_takes_falls_as_zero_is_not_tested_against_one_that_counts_them():

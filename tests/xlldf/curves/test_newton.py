@@ -1,6 +1,7 @@
 """The optimiser, and the derivatives that it is given."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -34,6 +35,30 @@ def test_climbs_a_curved_valley_from_every_start():
     assert_allclose(found.parameters, 1, atol=1e-9)
 
 
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 5, 80]))
+def test_a_problem_takes_the_same_steps_alone_as_in_a_stack(seed, most_steps):
+    starts = np.random.default_rng(seed).uniform(-20, 20, (4, 2))
+    together = maximise(rosenbrock, starts, most_steps)
+    for row, start in enumerate(starts):
+        alone = maximise(rosenbrock, start[None], most_steps)
+        assert alone.converged[0] == together.converged[row]
+        assert_allclose(alone.parameters[0], together.parameters[row], rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize(("across", "is_peak"), [(1e-9, True), (1e-13, False), (-1e-9, False)])
+def test_a_ridge_is_no_peak_however_its_axes_are_scaled(count, across, is_peak):
+    scale = np.array([1e4, 1e-3])
+    hessian = -np.array([[1, 1 - across], [1 - across, 1]]) * np.outer(scale, scale)
+
+    def ridge(parameters, rows):
+        gradient = parameters @ hessian
+        value = (gradient * parameters).sum(axis=1) / 2
+        return value, gradient, np.tile(hessian, (len(parameters), 1, 1))
+
+    assert maximise(ridge, np.zeros((count, 2))).converged.tolist() == [is_peak] * count
+
+
 def test_only_a_strict_maximum_converges():
     assert not maximise(parabola(0, curvature=1.0), np.array([[0.0], [1.0]])).converged.any()
     assert not maximise(parabola(0, curvature=0.0), np.array([[1.0]])).converged.any()
@@ -41,6 +66,10 @@ def test_only_a_strict_maximum_converges():
 
 def test_a_broken_problem_spoils_no_other():
     assert maximise(parabola(3), np.array([[np.nan], [0.0]])).converged.tolist() == [False, True]
+
+
+def test_a_broken_start_does_not_converge_alone_either():
+    assert not maximise(parabola(3), np.array([[np.nan]])).converged[0]
 
 
 def test_objectives_add():

@@ -69,6 +69,13 @@ def test_ordinary_labels_take_it(origins, ages, frame, monkeypatch):
     assert takes_the_short_cut(FRAMES[frame](grid(origins, ages)), monkeypatch)
 
 
+def test_labels_that_are_remembered_do_not_take_true_for_one():
+    rows = grid("numbered", "months")
+    assert plain_triangle(rows, []) is not None
+    rows[1][0] = True
+    assert plain_triangle(rows, []) is None
+
+
 def test_it_agrees_or_stands_aside_on_any_other_grid(monkeypatch):
     random, taken = Random(0), 0
     for _ in range(1000):

@@ -70,7 +70,7 @@ class InversePower(Model):
     @classmethod
     def started(cls, curve: str, links: LinkRatios, df: int | None) -> tuple[Self, Floats]:
         """From ln(LDF - 1) of the volume averages above 1, weighted by their development."""
-        timeline, fitted = links.triangle.timeline, links.fitted_ages & (links.loss > 0)
+        timeline, fitted = links.triangle.timeline, links.with_losses
         model = cls(curve, cls.basis_over(timeline, fitted, df, None), timeline)
         growing = fitted & (links.development > 0)
         if (count := growing.sum()) < model.size:

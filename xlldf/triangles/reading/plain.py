@@ -2,6 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
+from types import NoneType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +29,16 @@ from xlldf.triangles.triangle import Label, Triangle
 
 _SIZES = range(6, 61)
 _MOST_LINES = 200
+_NUMBER = {float, int}
+_TEXT_OR_NUMBER = {*_NUMBER, str, NoneType}
+
+
+class _Labels(NamedTuple):
+    origins: Sequence[Label]
+    step: int
+    """From one age to the next, which is also the length of an origin."""
+    per_year: int
+    notes: tuple[str, ...] = ()
 
 
 def plain_triangle(rows: Grid, notes: list[str]) -> Triangle | None:
@@ -57,42 +71,54 @@ def _bare(rows: Grid, notes: list[str]) -> Triangle | None:
 
 
 def _labelled(rows: Grid, notes: list[str]) -> Triangle | None:
-    (corner, *headings), *body = rows
-    values = _amounts([row[1:] for row in body]) if _is_caption(corner) else None
-    if values is None or not (consecutive := _consecutive([row[0] for row in body])):
+    top, *body = rows
+    side = [row[0] for row in body]
+    if not _TEXT_OR_NUMBER.issuperset(map(type, [*top, *side])):
+        return None
+    labels = _labels(tuple(top), tuple(side))
+    if labels is None or (values := _amounts([row[1:] for row in body])) is None:
+        return None
+    return Triangle(
+        values,
+        labels.origins,
+        [labels.step * count for count in range(1, len(top))],
+        per_year=labels.per_year,
+        origin_length=labels.step,
+        notes=[*notes, *labels.notes],
+    )
+
+
+@lru_cache(maxsize=256)
+def _labels(top: tuple[object, ...], side: tuple[object, ...]) -> _Labels | None:
+    """Remembered, as a workbook's triangles share their labels, and an edit leaves them alone."""
+    corner, *headings = top
+    if not _is_caption(corner) or not (consecutive := _consecutive(side)):
         return None
     origins, months = consecutive
     read, counts = [age_of(heading) for heading in headings], range(1, len(headings) + 1)
     if any(read == [(months * count, unit) for count in counts] for unit in (None, 1)):
-        per_year, step = 12, months
-    elif months == 12 and origins[0] != 1 and read == [(count, None) for count in counts]:
-        per_year, step = 1, 1
-        notes = [*notes, "Ages are taken as years. If not so, set age_unit."]
-    else:
-        return None
-    ages = [step * count for count in counts]
-    return Triangle(values, origins, ages, per_year=per_year, origin_length=step, notes=notes)
+        return _Labels(origins, step=months, per_year=12)
+    if months == 12 and origins[0] != 1 and read == [(count, None) for count in counts]:
+        return _Labels(origins, 1, 1, ("Ages are taken as years. If not so, set age_unit.",))
+    return None
 
 
 def _amounts(rows: Grid) -> Floats | None:
     """The newest origin has one amount, and each older one has one more, up to the last age."""
     height, width = len(rows), len(rows[0])
-    amounts: list[object] = []
-    for index, row in enumerate(rows):
-        if not _is_blank(row[height - index :]):
-            return None
-        amounts += row[: height - index]
-    if width > height or not set(map(type, amounts)) <= {float, int}:
+    values: list[list[Any]] = [[*row[: height - index]] for index, row in enumerate(rows)]
+    amounts = list(chain.from_iterable(values))
+    future = [cell for index, row in enumerate(rows) for cell in row[height - index :]]
+    if width > height or not _is_blank(future) or not _NUMBER.issuperset(map(type, amounts)):
         return None
-    numbers = np.array(amounts)
-    if numbers.dtype == object or not 0 < numbers.min() <= numbers.max() < 1e99:
+    if not all(0.0 < amount < 1e99 for amount in amounts):
         return None
-    values = np.full((height, width), math.nan)
-    values[np.tri(height, width, dtype=bool)[::-1]] = numbers
-    return None if plausibility.looks_incremental(values) else values
+    only_rise = all(row == sorted(row) for row in values)
+    grid = np.array([row + [math.nan] * (width - len(row)) for row in values], dtype=np.float64)
+    return grid if only_rise or not plausibility.looks_incremental(grid) else None
 
 
-def _consecutive(side: list[object]) -> tuple[Sequence[Label], int] | None:
+def _consecutive(side: Sequence[object]) -> tuple[Sequence[Label], int] | None:
     """The origins and their length in months, if they run by years or quarters, or from 1."""
     first = number(side[0])
     if first is not None and (first == 1 or 1900 < first < 2100):
@@ -116,12 +142,17 @@ def _is_caption(cell: object) -> bool:
 
 
 def _without_margins(rows: Grid) -> Grid:
-    filled = [index for index, row in enumerate(rows) if not _is_blank(row)]
-    if not filled:
-        return []
-    rows = rows[filled[0] : filled[-1] + 1]
-    used = [index for index, column in enumerate(zip(*rows, strict=True)) if not _is_blank(column)]
-    return [row[used[0] : used[-1] + 1] for row in rows]
+    rows = _without_blank_ends(rows)
+    return list(zip(*_without_blank_ends(list(zip(*rows, strict=True))), strict=True))
+
+
+def _without_blank_ends(lines: Grid) -> Grid:
+    start, stop = 0, len(lines)
+    while start < stop and _is_blank(lines[start]):
+        start += 1
+    while start < stop and _is_blank(lines[stop - 1]):
+        stop -= 1
+    return lines[start:stop]
 
 
 def _is_blank(cells: Sequence[object]) -> bool:
