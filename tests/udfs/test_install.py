@@ -209,6 +209,7 @@ FAILURES = {
     "not signed": with_registry((rf"{POLICY}\common\security", "requirealwaysonmacrosig", "1")),
     "Trusted Publishers": with_registry((SECURITY, "vbawarnings", "3"), NO_LOCATIONS),
     "a trusted location": with_registry((SECURITY, "vbawarnings", "4"), NO_LOCATIONS),
+    "status 0xc06d007f": lambda _, patch: probe_ends(patch, 0xC06D007F),
     "No module named pythoncom": lambda _, patch: probe_ends(patch, 1, "No module named pythoncom"),
     "delete the folder": lambda desk, _: make(desk.temporary / "gen_py/3.11/00020813-0x0x1x9/a.py"),
 }

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+import venv
 from itertools import zip_longest
 from pathlib import Path
 
@@ -18,13 +19,22 @@ from udfs.declaration import catalogue
 
 HERE = Path(__file__).parent
 SMALL, FACTORS = [[1, 2, 3], [1, 3, None]], [2.5, 1.5]
+NO_SUCH_PROCEDURE = 0xC06D007F
+"""The status with which a process ends if a library that it loads late lacks a function."""
 
 
 @pytest.fixture(scope="module")
-def addin():
-    launcher = Launcher(launch_command(sys.executable))
-    yield launcher
-    launcher.stop()
+def launch():
+    """Gives the add-in that starts a Python, and stops them all at the end."""
+    launchers = {}
+    yield lambda python: launchers.setdefault(python, Launcher(launch_command(str(python))))
+    for launcher in launchers.values():
+        launcher.stop()
+
+
+@pytest.fixture
+def addin(launch):
+    return launch(sys.executable)
 
 
 def wait_until(condition, seconds=120):
@@ -32,6 +42,10 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.5)
+
+
+def processes():
+    return set(win32process.EnumProcesses())
 
 
 def as_rows(result):
@@ -47,8 +61,9 @@ def nearly(cell, name):
     return cell if isinstance(cell, str) else pytest.approx(cell, rel=tolerance, abs=tolerance)
 
 
-def test_every_call_of_the_self_test_gives_what_it_gives_on_linux(addin):
-    calls = json.loads((HERE / "calls.json").read_text())
+@pytest.mark.parametrize("python", [sys.executable, CONDA], ids=["PyPI", "conda"])
+def test_every_call_of_the_self_test_gives_what_it_gives_on_linux(launch, python):
+    addin, calls = launch(python), json.loads((HERE / "calls.json").read_text())
     assert {name for name, _, _ in calls} == catalogue().keys()
     differing = {}
     for name, arguments, rows in calls:
@@ -80,21 +95,27 @@ def test_the_server_runs_no_code_that_a_caller_sends(addin):
 
 def test_restart_ends_one_python_and_starts_another(addin):
     assert addin.call("LDF_AVERAGE", SMALL) == FACTORS
-    before = set(win32process.EnumProcesses())
+    before = processes()
     addin.stop()
-    wait_until(lambda: before - set(win32process.EnumProcesses()))
+    wait_until(lambda: before - processes())
     assert addin.call("LDF_AVERAGE", SMALL) == FACTORS
 
 
-def test_conda_starts_from_an_awkward_path():
-    launcher = Launcher(launch_command(CONDA))
-    assert launcher.call("LDF_AVERAGE", SMALL) == FACTORS
-    launcher.stop()
+def test_a_virtual_environment_starts_and_leaves_no_process_behind(launch, tmp_path):
+    """Its python.exe only starts the real one, so the DLL does not hold the process that serves."""
+    venv.create(tmp_path, system_site_packages=True)
+    addin, before = launch(tmp_path / "Scripts" / "python.exe"), processes()
+    assert addin.call("LDF_AVERAGE", SMALL) == FACTORS
+    started = processes() - before
+    assert len(started) >= 2
+    addin.stop()
+    wait_until(lambda: not started & processes())
 
 
-def test_that_conda_cannot_load_numpy_without_our_help():
-    run = subprocess.run([CONDA, "-c", "import numpy"], capture_output=True)
-    assert b"DLL load failed" in run.stderr
+def test_that_condas_numpy_crashes_without_our_help():
+    work = "import numpy; print('loaded', flush=True); numpy.linalg.eigh(numpy.eye(3))"
+    run = subprocess.run([CONDA, "-c", work], stdin=subprocess.DEVNULL, capture_output=True)
+    assert (run.stdout.strip(), run.returncode) == (b"loaded", NO_SUCH_PROCEDURE)
 
 
 def test_a_python_that_has_moved_is_named():

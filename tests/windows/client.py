@@ -18,7 +18,7 @@ com = ctypes.windll.ole32
 com.CoInitialize(None)
 
 CONDA = r"C:\Zoë & Co (x86) 100%\python.exe"
-"""The second Python of .ci/windows: on an awkward path, and laid out as conda's is."""
+"""The second Python of .ci/windows: a conda environment, never activated, on an awkward path."""
 
 _IDISPATCH = uuid.UUID("00020400-0000-0000-C000-000000000046").bytes_le
 _NO_INTERFACE = bytes(16)

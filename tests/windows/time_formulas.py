@@ -1,4 +1,4 @@
-"""How long 2,000 formulas take over COM, first and repeated. `benchmarks.speed --wine` runs it."""
+"""How long 2,000 formulas take over COM, first and repeated. `benchmarks.speed wine` runs it."""
 
 import sys
 

@@ -99,7 +99,8 @@ def _server(desk: WindowsUser, python: Path, served: bool) -> Finding:
         return Finding("Server", f"{python} does not start: {error}", "Reinstall Python.")
     if probe.returncode == 0:
         return Finding("Server")
-    last_line = (probe.stderr.strip().splitlines() or ["no message"])[-1]
+    crash = f"it crashed, with status {probe.returncode:#x}."
+    last_line = (probe.stderr.strip().splitlines() or [crash])[-1]
     return Finding(
         "Server",
         f"Started as Excel starts it, Python fails: {last_line}",
