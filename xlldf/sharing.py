@@ -121,7 +121,7 @@ def _size(*roots: object) -> int:
     for item in items:  # Each adds its parts to the list.
         if type(item) in _SINGLE_VALUES:
             continue
-        if isinstance(item, str):
+        if isinstance(item, (str, bytes)):
             total += _BYTES_FOR_A_PART + len(item)
         elif (identity := id(item)) not in seen:
             seen.add(identity)

@@ -13,7 +13,11 @@ from xlldf.curves.named import NAMED
 from xlldf.curves.recipe import is_korn
 from xlldf.notes import warning
 from xlldf.patterns import Pattern, Selected
-from xlldf.patterns.bounds import extreme_tail, extreme_ultimate, money, projection
+from xlldf.patterns.bounds import (
+    extreme_projection,
+    extreme_tail,
+    money,
+)
 from xlldf.refusal import NoFit, Refusal, listed
 from xlldf.triangles import Averages, Selection, Triangle, average
 
@@ -102,7 +106,7 @@ def _doubts(judged: ChainLadderCheck) -> Iterator[str]:
         )
     if doubt := judged.tail_doubt or extreme_tail(pattern.tail):
         yield doubt
-    if doubt := extreme_ultimate(*projection(judged.links.triangle, pattern.factors, pattern.tail)):
+    if doubt := extreme_projection(judged.links.triangle, pattern.factors, pattern.tail):
         yield doubt
 
 
@@ -141,7 +145,7 @@ def _usable(averages: Averages, horizon: float | None) -> Selected:
         pattern = Selected.from_averages(replace(averages, factors=factors))
     except NoFit as refusal:
         raise _degenerate(str(refusal)) from None
-    if fault := extreme_ultimate(*projection(links.triangle, factors)):
+    if fault := extreme_projection(links.triangle, factors):
         steepest = int(factors.argmax())
         raise _degenerate(
             f"{fault} The largest average is {factors[steepest]:.4g}, for "

@@ -51,7 +51,7 @@ class Basis:
             raise NoFit(f"The curve needs factors at {(df or 1) + 1} ages, and has {count}.")
         if df is None:
             return line
-        return cls(line.time, NaturalSpline.over(np.log(line.times(timeline)[fitted]), df))
+        return cls(line.time, _spline(line.times(timeline)[fitted].tobytes(), df))
 
     @classmethod
     def restored(cls, block: Block, time: str = "end") -> "Basis":
@@ -101,6 +101,11 @@ class Basis:
         age = timeline.last + timeline.step * (self.time == "end")
         log_first = coefficients @ self.design(np.array([age / timeline.per_year]))[0]
         return log_power_tail(log_first, self.final_slope(coefficients), age / timeline.step)
+
+
+@lru_cache(maxsize=256)
+def _spline(times: bytes, df: int) -> NaturalSpline:
+    return NaturalSpline.over(np.log(np.frombuffer(times)), df)
 
 
 def _design(knots: tuple[float, ...], times: bytes) -> Floats:

@@ -146,11 +146,11 @@ class _Data:
         if factors == "average":
             pairs = links.loss[None], (links.loss + links.development)[None], fitted[None]
             on_zeros = []
-        (before, after, used), taken = pairs, remedy.taken(*pairs)
+        taken = remedy.taken(*pairs)
         notes = (
             *links.notes,
             *on_zeros,
-            *remedy.notes(links, used & (after <= before), used & ~taken),
+            *remedy.notes(links, pairs, taken),
             *(floor_notes(links) if remedy.name == TWO_STAGES else ()),
         )
         return cls(name, links, factors, remedy, horizon, fitted, *pairs, taken, notes)

@@ -82,10 +82,15 @@ class GammaLikelihood:
         """ln alpha = ln(loss) - 2 Z c."""
         return -2.0 * self.cov_design
 
+    @cached_property
+    def _lacks_factors(self) -> bool:
+        return np.count_nonzero(self.weight) < self.weight.size
+
     def _terms(self, log_mean: Floats, log_shape: Floats, rows: Rows) -> _Terms:
         weight, log_excess = self.weight[rows], self.log_excess[rows]
-        counts = np.sign(weight)
-        log_ratio, log_shape = counts * (log_excess - log_mean), counts * log_shape
+        log_ratio = log_excess - log_mean
+        if self._lacks_factors:  # Where nothing counts, nothing may overflow.
+            log_ratio, log_shape = (weight > 0) * log_ratio, (weight > 0) * log_shape
         ratio, shape = np.exp(log_ratio), np.exp(log_shape)
         kernel = log_shape + log_ratio - ratio
         value = np.vecdot(weight, shape * kernel - gammaln(shape) - log_excess)
@@ -217,7 +222,7 @@ def _trigamma(x: Floats) -> Floats:
     """scipy's is the slowest step of a large stack. There, the recurrence moves x up to where the
     asymptotic series is good to 1e-11."""
     if x.size < 200:
-        return np.asarray(zeta(2, x))
+        return np.asarray(zeta(2.0, x))
     r = 1 / (x + 7)
     s = r * r
     total = r + s * (1 / 2 + r * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s * (1 / 30 - s * 5 / 66)))))

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlldf.arrays import Floats, Mask, any_in_column, divide, frozen
 from xlldf.curves.factor_curve import FactorCurve
+from xlldf.curves.zero_losses import Pairs
 from xlldf.patterns import Block
 from xlldf.patterns.block import Row, series
 from xlldf.refusal import BadInput, NoFit, counted, listed, one_of
@@ -61,8 +62,10 @@ class Remedy:
             return f"{name}{which} raised to 1 + {self.least_excess:g}"
         return f"{name} less {self.base:g}" if self.name == BASE else name
 
-    def notes(self, links: LinkRatios, low: Mask, left_out: Mask) -> list[str]:
-        """What became of the `low` factors, and of those `left_out` of the likelihood."""
+    def notes(self, links: LinkRatios, pairs: Pairs, taken: Mask) -> list[str]:
+        """What became of the low factors among the pairs, and of those that were not `taken`."""
+        before, after, used = pairs
+        left_out = used & ~taken
 
         def where(cells: Mask) -> str:
             ages = listed(links.intervals(any_in_column(cells)))
@@ -74,7 +77,7 @@ class Remedy:
                 f"The gamma is fitted to each factor less {self.base:g}. The result depends on "
                 "that choice: try other values of gamma_base too."
             )
-        if self.least_excess and (raised := low & ~left_out).any():
+        if self.least_excess and (raised := taken & (after <= before)).any():
             notes.append(
                 f"Raised to 1 + {self.least_excess:g}: {where(raised)}. The fit and its tests "
                 "depend on that choice."

@@ -59,8 +59,10 @@ def maximise(objective: Objective, start: Floats, most_steps: int = 80) -> Maxim
 def _climb_one(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:
     """The method for one problem, where keeping track of rows would cost more than the steps."""
     value, gradient, hessian = objective(parameters, slice(None))
+    if not _is_finite(value, gradient, hessian):
+        return Maximum(parameters, value, hessian, np.array([False]))
     damping, converged = 1.0, False
-    for _ in range(most_steps if _is_finite(value, gradient, hessian) else 0):
+    for _ in range(most_steps):
         step, at_peak = _one_step(gradient[0], hessian[0])
         length = max(map(abs, step.tolist()))
         if at_peak and length < _SETTLED:

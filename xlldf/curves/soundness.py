@@ -8,7 +8,7 @@ import numpy as np
 from xlldf.curves.chain_ladder_check import ChainLadderCheck
 from xlldf.notes import warning, warnings_in
 from xlldf.patterns import Pattern
-from xlldf.patterns.bounds import extreme_tail, extreme_ultimate, projection
+from xlldf.patterns.bounds import extreme_projection, extreme_tail
 from xlldf.refusal import NoFit, Refusal, listed
 from xlldf.table import attempt
 from xlldf.timeline import Timeline
@@ -101,9 +101,9 @@ def _miss_notes(curve: Pattern, links: LinkRatios) -> list[str]:
 
 
 def _ultimate_notes(curve: Pattern, links: LinkRatios) -> list[str]:
-    tail = attempt(lambda: curve.tail)
-    ultimates = projection(links.triangle, curve.factors, 1 if isinstance(tail, Refusal) else tail)
-    fault = extreme_ultimate(*ultimates)
+    found = attempt(lambda: curve.tail)
+    tail = 1.0 if isinstance(found, Refusal) else found
+    fault = extreme_projection(links.triangle, curve.factors, tail)
     return [warning(f"{fault} Check the largest factors.")] if fault else []
 
 

@@ -1,6 +1,5 @@
 """The natural cubic spline basis, column for column as R's `splines::ns` gives it."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -38,10 +37,11 @@ class NaturalSpline:
         upper = float(x.max()) if upper is None else upper
         # A boundary typed to Excel's 15 digits must still hold the value that it stands for.
         slack = 1e-12 * abs(upper - lower)
-        inside = sorted(value for value in x.tolist() if lower - slack <= value <= upper + slack)
-        if not inside:
+        inside = np.sort(x[(x >= lower - slack) & (x <= upper + slack)])
+        if not inside.size:
             raise BadInput("No value of x lies between the spline's boundaries.")
-        return cls((lower, *(_quantile(inside, knot / df) for knot in range(1, df)), upper))
+        inner = np.interp(np.arange(1, df) / df * (inside.size - 1), range(inside.size), inside)
+        return cls((lower, *inner.tolist(), upper))
 
     @property
     def df(self) -> int:
@@ -97,13 +97,6 @@ def truncated_powers(x: Floats, knots: tuple[float, ...]) -> Floats:
     k = (np.array(knots[:-1]) - knots[0]) / span
     d = np.maximum(np.minimum(x, 1) - k, 0) ** 3 / (1 - k) + 3 * (1 - k) * np.maximum(x - 1, 0)
     return np.concatenate([x, d[:, :-1] - d[:, -1:]], axis=1)
-
-
-def _quantile(ordered: list[float], share: float) -> float:
-    """R's default quantile: on the straight line between the two nearest values."""
-    place = share * (len(ordered) - 1)
-    below, above = ordered[math.floor(place)], ordered[math.ceil(place)]
-    return below + (above - below) * (place % 1)
 
 
 @lru_cache(maxsize=256)

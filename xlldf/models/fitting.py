@@ -16,7 +16,12 @@ from xlldf.models.model import FAMILIES, invertible
 from xlldf.models.weighting import Weighting, account_prior
 from xlldf.notes import warning
 from xlldf.patterns import Pattern
-from xlldf.patterns.bounds import extreme_tail, extreme_ultimate, money, projection
+from xlldf.patterns.bounds import (
+    extreme_projection,
+    extreme_tail,
+    money,
+    projection,
+)
 from xlldf.refusal import BadInput, NoFit, Refusal, one_of, unknown
 from xlldf.table import attempt
 from xlldf.triangles import LinkRatios, Selection, Triangle
@@ -112,9 +117,7 @@ def require_believable(pattern: Pattern, triangle: Triangle) -> None:
     """Refuses a chosen curve whose tail, if it has one, or whose ultimates are out of bounds."""
     found = attempt(lambda: pattern.tail)
     tail = 1.0 if isinstance(found, Refusal) else found
-    if fault := extreme_tail(tail) or extreme_ultimate(
-        *projection(triangle, pattern.factors, tail)
-    ):
+    if fault := extreme_tail(tail) or extreme_projection(triangle, pattern.factors, tail):
         raise NoFit(
             f"{pattern.curve} gives an implausible pattern. {fault} Give horizon, the age at "
             "which development stops, or name the curve to see it anyway."

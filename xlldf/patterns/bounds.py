@@ -3,6 +3,8 @@
 Whatever chooses for the user stays inside them. A named method that leaves them gives a warning.
 """
 
+import math
+
 import numpy as np
 
 from xlldf.arrays import Floats, nan_to_zero
@@ -30,6 +32,14 @@ def extreme_ultimate(latest: Floats, ultimates: Floats) -> str | None:
                 f"amounts of {money(base)}."
             )
     return None
+
+
+def extreme_projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -> str | None:
+    """`extreme_ultimate` on these factors. Small ones, on amounts of one sign, need no working."""
+    most = math.prod(max(abs(factor), 1) for factor in [*factors.tolist(), tail])
+    if most < MOST_MULTIPLE and not (triangle.values < 0).any():
+        return None
+    return extreme_ultimate(*projection(triangle, factors, tail))
 
 
 def projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -> tuple[Floats, Floats]:

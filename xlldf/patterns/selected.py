@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xlldf.arrays import Floats, frozen
 from xlldf.notes import warning
 from xlldf.patterns.block import Block, Row, series
-from xlldf.patterns.bounds import extreme_ultimate, projection
+from xlldf.patterns.bounds import extreme_projection
 from xlldf.patterns.stepped import SteppedPattern
 from xlldf.refusal import BadInput, NoFit
 from xlldf.timeline import Timeline
@@ -64,7 +64,7 @@ class Selected(SteppedPattern):
                     f"The {averages.method} average for {timeline.interval(index)} is "
                     f"{entry:g}, and a pattern needs factors above zero."
                 )
-        fault = extreme_ultimate(*projection(averages.links.triangle, averages.factors, tail))
+        fault = extreme_projection(averages.links.triangle, averages.factors, tail)
         return cls(
             curve=averages.method,
             timeline=timeline,
