@@ -2,9 +2,9 @@
 
     python -m pip install -e ".[benchmark]" && python -m benchmarks.speed [PART ...]
 
-With no part named, it runs all but `wine`, which installs Wine as .ci/windows does. Times are CPU
-time, the best of several runs, and uncached unless a row says otherwise. Triangles other than the
-CAS report's are simulated.
+With no part named, it runs all but `wine`, which installs Wine as .ci/windows does. Times are the
+best of several runs, and uncached unless a row says otherwise: CPU time, but wall time for a new
+process. Triangles other than the CAS report's are simulated.
 """
 
 import re
@@ -85,12 +85,12 @@ def against_chainladder() -> Iterator[Row]:
     stack = seconds(lambda: smipoc_stack(many)) / len(many)
     yield compared("A triangle in a stack of 1,000", stack, clark, 30)
 
-    importing = process_seconds("import chainladder")
-    yield compared("New process to first fit", process_seconds(FIRST_FIT), importing, 4)
+    importing, first_fit, first_cell = process_seconds("import chainladder", FIRST_FIT, FIRST_CELL)
+    yield compared("New process to first fit", first_fit, importing, 4)
     server = (
         f"New server to first result, with{'' if find_spec('matplotlib') else 'out'} matplotlib"
     )
-    yield compared(server, process_seconds(FIRST_CELL), importing, 3)
+    yield compared(server, first_cell, importing, 3)
 
 
 def by_scipy(triangle: Triangle, regression_start: bool) -> float:

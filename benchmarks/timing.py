@@ -1,7 +1,6 @@
 """How the benchmarks time things, and the baseline that several share."""
 
 import compileall
-import os
 import subprocess
 import sys
 import time
@@ -30,13 +29,16 @@ def seconds(work: Callable[[], object], budget: float = 2.0, cached: bool = Fals
     return min(timer.repeat(max(int(budget / (first * calls)), 3), calls)) / calls
 
 
-def process_seconds(code: str, repeats: int = 7) -> float:
-    """The least CPU time of a new Python process that runs the code. On Windows, its wall time."""
+def process_seconds(*programs: str, rounds: int = 9) -> list[float]:
+    """The least wall time of a new Python process that runs each program, taken by turns.
+
+    CPU time would count the threads that numpy and scipy leave spinning, for which nobody waits.
+    """
     for package in (xlldf, udfs):  # As pip does when it installs them.
         compileall.compile_dir(package.__path__[0], quiet=1)
-    run = partial(subprocess.run, [sys.executable, "-c", code], check=True)
-    clock = time.perf_counter if os.name == "nt" else lambda: sum(os.times()[2:4])
-    return min(timeit.repeat(run, timer=clock, number=1, repeat=repeats))
+    runs = [partial(subprocess.run, [sys.executable, "-c", code], check=True) for code in programs]
+    times = [[timeit.timeit(run, number=1) for run in runs] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
 
 
 def in_turn(*works: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -4,6 +4,7 @@ The add-in starts it as `python -P -m udfs.addin.server CLASS_ID`.
 """
 
 import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -17,6 +18,7 @@ _UNUSED = ("pandas", "polars", "matplotlib", "plotly", "PIL", "xlwings.pro")
 
 def load_xlwings() -> Any:
     """Import xlwings without its optional parts, and without its hook at exit."""
+    gc.freeze()  # The modules loaded so far will stay, so no collection need walk them again.
     hidden = [name for name in _UNUSED if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]  # None fails an import.
     try:
