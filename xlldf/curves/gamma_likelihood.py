@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
 from xlldf.arrays import Floats, Mask, any_in_column
+from xlldf.curves.chain_rule import ChainRule
 from xlldf.curves.newton import (
     PLAIN_STEPS,
     Derivatives,
@@ -57,16 +58,10 @@ class GammaLikelihood:
         return cls(*logs, weight.astype(np.float64), mean, cov)
 
     def __call__(self, parameters: Floats, rows: Rows) -> Derivatives:
-        x, z, size = self.mean_design, self._shape_design, self.mean_design.shape[1]
-        log_shape = self.log_loss[rows] + parameters[:, size:].dot(z.T)
-        terms = self._terms(parameters[:, :size].dot(x.T), log_shape, rows)
-        hessian = np.empty((*parameters.shape, parameters.shape[1]))
-        hessian[:, :size, :size] = cross_product(x, terms.by_mean_twice, x)
-        hessian[:, :size, size:] = mixed = cross_product(x, terms.by_both, z)
-        hessian[:, size:, :size] = mixed.mT
-        hessian[:, size:, size:] = cross_product(z, terms.by_shape_twice, z)
-        gradient = np.concatenate([terms.by_mean.dot(x), terms.by_shape.dot(z)], axis=1)
-        return terms.value, gradient, hessian
+        chain, size = self._chain_rule, self.mean_design.shape[1]
+        log_shape = self.log_loss[rows] + parameters[:, size:].dot(chain.z.T)
+        value, *derivatives = self._terms(parameters[:, :size].dot(chain.x.T), log_shape, rows)
+        return value, *chain(*derivatives)
 
     def start(self) -> Floats:
         """Regress the log factors for the mean, then the log residuals for the CoV."""
@@ -78,9 +73,9 @@ class GammaLikelihood:
         return np.concatenate([mean, cov], axis=1)
 
     @cached_property
-    def _shape_design(self) -> Floats:
-        """ln alpha = ln(loss) - 2 Z c."""
-        return -2.0 * self.cov_design
+    def _chain_rule(self) -> ChainRule:
+        """ln mu = X b, and ln alpha = ln(loss) - 2 Z c."""
+        return ChainRule(self.mean_design, -2.0 * self.cov_design)
 
     @cached_property
     def _lacks_factors(self) -> bool:

@@ -84,6 +84,8 @@ def test_analytic_derivatives_agree_with_numerical_ones(seed):
     x, z = random.normal(size=(12, 3)), random.normal(size=(12, 2))
     gamma = GammaLikelihood.of(excess, loss, random.integers(0, 3, (2, 12)), x, z)
     assert_derivatives_agree(gamma, random.normal(0, 0.3, (2, 5)))
+    alone = GammaLikelihood.of(excess[:1], loss[:1], np.ones((1, 12)), x, z)
+    assert_derivatives_agree(alone, random.normal(0, 0.3, (1, 5)))
     mean = MeanLikelihood.of((excess - 0.5) * loss, loss, z[:, 0] / 4, x)
     assert_derivatives_agree(mean, random.normal(0, 0.3, (2, 3)))
 
