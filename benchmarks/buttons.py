@@ -16,11 +16,14 @@ import tests.excel.windows  # noqa: F401  Before any function is registered with
 from tests.excel.host import Excel
 from tests.excel.object_model import Dispatch
 from tests.support import cells, simulated
+from tests.udfs.exhibits.reviews import saved
 from udfs.addin.build import build_addin
 from udfs.exhibits import BUTTONS
+from udfs.exhibits.review import review
+from xlldf.triangles import Measures
 
 MOST_CALLS = 1000
-REVIEW = "Reserve review"
+REVIEW, ROLL = "Reserve review", "Roll forward"
 AFTER_A_REVIEW = ("Repair formulas", "Save a portable copy")
 
 
@@ -43,6 +46,12 @@ def counts(addin: Path, size: int) -> Iterator[tuple[str, int]]:
         yield label, _pressed(excel, label)
         if label == REVIEW:
             yield from ((other, _pressed(excel, other)) for other in AFTER_A_REVIEW)
+    prior = saved(addin.with_name(f"prior {size}.xlsx"), review(Measures(triangle)))
+    excel = Excel(addin)
+    excel["A1"] = rows
+    excel.answers = [str(prior), False, False]
+    excel.range("B2").vba_get("Select")
+    yield ROLL, _pressed(excel, ROLL)
 
 
 def _pressed(excel: Excel, label: str) -> int:

@@ -41,7 +41,7 @@ _USUAL = {
     "include": "A grid shaped like the link ratios, with 0 for each to leave out.",
 }
 """The arguments that need no description of their own."""
-_FALLING = {name: {"incremental": False} for name in ("open_counts", "case")}
+_FALLING: dict[str, Options] = {name: {"incremental": False} for name in ("open_counts", "case")}
 """How to read the triangles that fall with age by their nature."""
 _DECLARED: dict[str, "Function"] = {}
 
@@ -221,7 +221,7 @@ class Function:
                 if argument.required:
                     raise BadInput(f"{name} is empty.")
             elif kind is Triangle:
-                read[name] = shared_triangle(grid, _FALLING.get(name, {}) | reading)
+                read[name] = read_triangle(grid, **_FALLING.get(name, {}) | reading)
                 first = first or read[name]
             elif kind is Pattern:
                 read[name] = _pattern(grid, first)
@@ -296,12 +296,6 @@ def register(function: Callable[..., Spill], docs: Mapping[str, str]) -> Callabl
         function = xw.arg(name, "raw", doc=doc)(function)
     # Last, because each of the other decorators resets the category.
     return xw.func(category=CATEGORY)(xw.ret("raw")(function))
-
-
-@shared
-def shared_triangle(cells: Grid, reading: Mapping[str, Any]) -> Triangle:
-    """The triangle in the cells, read once for all the formulas that refer to them."""
-    return read_triangle(cells, **reading)
 
 
 @shared

@@ -7,11 +7,12 @@ import pytest
 
 import udfs
 from tests.support import paid_cells
-from udfs import declaration
 from udfs.declaration import Function, forget
 from xlldf import NoFit, Table, Triangle
 from xlldf.cells import Grid
+from xlldf.curves import gamma
 from xlldf.sharing import Store, shared
+from xlldf.triangles.reading import single
 
 
 @pytest.fixture
@@ -58,13 +59,30 @@ def test_neither_a_result_nor_an_argument_can_be_changed_through_the_cache():
     assert udfs.LDF_AVERAGE(cells)[0][-1] == pytest.approx(1.1)
 
 
-def test_functions_read_a_triangle_once_between_them(monkeypatch):
-    read, real = [], declaration.read_triangle
-    monkeypatch.setattr(declaration, "read_triangle", lambda c, **k: read.append(k) or real(c, **k))
+def counted(monkeypatch, module, name):
+    """The list that gains an entry at each call of this function."""
+    calls, real = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(given) or real(*given))
     forget()
+    return calls
+
+
+def test_functions_read_a_triangle_once_between_them(monkeypatch):
+    reads = counted(monkeypatch, single, "plain_triangle")
     udfs.LDF_AVERAGE(paid_cells())
     udfs.LDF_SMIPOC(paid_cells(), "df=3")
-    assert read == [{}]
+    for name in ("TRIANGLE", "FIT", "RESERVES", "TAIL", "TAILS", "TAIL_BONDY", "ULTIMATES"):
+        getattr(udfs, f"LDF_{name}")(paid_cells())
+    assert len(reads) == 1
+
+
+def test_functions_fit_a_curve_once_between_them(monkeypatch):
+    fits = counted(monkeypatch, gamma, "two_stages")
+    udfs.LDF_SMIPOC(paid_cells())
+    udfs.LDF_DIPOC(paid_cells())
+    udfs.LDF_FIT(paid_cells())
+    udfs.LDF_TAILS(paid_cells())
+    assert len(fits) == 2
 
 
 def test_work_is_shared_only_inside_a_store_and_on_the_same_triangle(paid):

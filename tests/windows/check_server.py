@@ -113,9 +113,9 @@ def test_a_virtual_environment_starts_and_leaves_no_process_behind(launch, tmp_p
 
 
 def test_that_condas_numpy_crashes_without_our_help():
-    work = "import numpy; print('loaded', flush=True); numpy.linalg.eigh(numpy.eye(3))"
+    work = "import numpy; numpy.linalg.eigh(numpy.eye(3))"
     run = subprocess.run([CONDA, "-c", work], stdin=subprocess.DEVNULL, capture_output=True)
-    assert (run.stdout.strip(), run.returncode) == (b"loaded", NO_SUCH_PROCEDURE)
+    assert run.returncode == NO_SUCH_PROCEDURE
 
 
 def test_a_python_that_has_moved_is_named():

@@ -99,8 +99,14 @@ def _server(desk: WindowsUser, python: Path, served: bool) -> Finding:
         return Finding("Server", f"{python} does not start: {error}", "Reinstall Python.")
     if probe.returncode == 0:
         return Finding("Server")
-    crash = f"it crashed, with status {probe.returncode:#x}."
-    last_line = (probe.stderr.strip().splitlines() or [crash])[-1]
+    if not probe.stderr.strip():
+        return Finding(
+            "Server",
+            f"Started as Excel starts it, Python crashes with status {probe.returncode:#x}.",
+            "Make a new virtual environment, and install xlldf in it with pip. Or run "
+            "xlldf install --served, and then xlldf serve at a prompt where Python works.",
+        )
+    last_line = probe.stderr.strip().splitlines()[-1]
     return Finding(
         "Server",
         f"Started as Excel starts it, Python fails: {last_line}",

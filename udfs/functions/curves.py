@@ -1,7 +1,7 @@
 """Curves fitted to a triangle."""
 
 from udfs.arguments import read_number, read_text
-from udfs.declaration import shared_triangle, worksheet
+from udfs.declaration import worksheet
 from udfs.options import (
     CLAIM_SIZE,
     DF,
@@ -24,6 +24,7 @@ from xlldf import (
     fit,
     model_block,
     natural_spline,
+    read_triangle,
     smipoc,
 )
 from xlldf.arrays import Floats
@@ -49,7 +50,7 @@ def amounts_or_factors(cells: Grid, options: Options) -> Triangle | Pattern:
     """The triangle or the selected factors in the cells. Takes the reading options away."""
     reading = take(options, READING)
     if (selected := selected_in(cells)) is None:
-        return shared_triangle(cells, reading)
+        return read_triangle(cells, **reading)
     if reading:
         raise BadInput(f"{listed(reading)} applies to a triangle, and these are selected factors.")
     return selected

@@ -24,7 +24,6 @@ from xlldf.reserves import (
     segment_reserves,
 )
 from xlldf.reserves.pattern_rows import is_by_segment, read_patterns
-from xlldf.sharing import shared
 
 METHOD = Option("method", read_text)
 LOSS_RATIO = Option("loss_ratio", read_list)
@@ -36,7 +35,6 @@ DISCOUNT_RATE = Option("discount_rate", read_number, "A yearly rate to discount 
 TAIL = Option("tail", read_number)
 TAIL_SIGMA = Option("tail_sigma", read_number)
 TAIL_ERROR = Option("tail_error", read_number)
-_read_triangle = shared(read_triangle)
 _PROJECTION = (METHOD, LOSS_RATIO, *EXCLUSIONS, DECAY, TREND)
 
 
@@ -73,7 +71,7 @@ def LDF_RESERVES(
         return segment_reserves(triangle, pattern, reading, detail=detail, **options)
     if "segment_columns" in reading:
         raise BadInput("For reserves by segment, give LDF_PORTFOLIO's result as the pattern.")
-    amounts = _read_triangle(triangle, **reading)
+    amounts = read_triangle(triangle, **reading)
     return _reserves(amounts, pattern, premium, on_level, options).table(detail)
 
 

@@ -13,11 +13,7 @@ from xlldf.curves.named import NAMED
 from xlldf.curves.recipe import is_korn
 from xlldf.notes import warning
 from xlldf.patterns import Pattern, Selected
-from xlldf.patterns.bounds import (
-    extreme_projection,
-    extreme_tail,
-    money,
-)
+from xlldf.patterns.bounds import extreme_projection, extreme_tail, money
 from xlldf.refusal import NoFit, Refusal, listed
 from xlldf.triangles import Averages, Selection, Triangle, average
 

@@ -28,6 +28,12 @@ def is_close(reserve: float, chain_ladder: float, latest: Floats, band: float = 
     return bool(abs(reserve - chain_ladder) <= room)
 
 
+def wild_extension(pattern: Pattern, links: LinkRatios) -> Mask:
+    """The intervals not fitted at which the pattern is far above every average in the triangle."""
+    largest = np.nanmax(links.volume_average, initial=1.0)
+    return np.asarray(~links.with_losses & (pattern.factors > _WILD * largest))
+
+
 def tail_doubt(pattern: Pattern, factors: Floats) -> str | None:
     """Says so if the tail is more than the factors' development, up or down, over the later half
     of the ages. Factors that decay as 1 / t^2 are on the line. Refuses a pattern with no tail."""

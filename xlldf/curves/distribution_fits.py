@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from xlldf.arrays import Floats, Mask, any_in_column, frozen
-from xlldf.curves.chain_ladder_check import ChainLadderCheck
+from xlldf.curves.chain_ladder_check import wild_extension
 from xlldf.curves.dispersion import dispersion_notes
 from xlldf.curves.distribution import Distribution, Growth
 from xlldf.curves.distribution_families import Linear
@@ -219,9 +219,14 @@ def _fit(
         notes=tuple(notes),
         links=links,
     )
-    # A wild factor in a constrained curve is only the steepest slope that the constraint allows.
-    if repaired and (curve.tail > MOST_TAIL or ChainLadderCheck(links, curve).wild.any()):
+    if repaired and curve.tail > MOST_TAIL:
         raise _no_maximum(name, links.intervals(falling))
+    if repaired and (wild := wild_extension(curve, links)).any():
+        raise NoFit(
+            f"{name} has no fit: it must be constrained, and then extends to a factor of "
+            f"{curve.factors[wild].max():.3g} at {listed(links.intervals(wild))}, where it is not "
+            "fitted. Try an earlier fit_from if you gave one, or the 'auto' curve."
+        )
     return vetted(curve, links)
 
 

@@ -98,7 +98,7 @@ class Basis:
 
         The knots must lie within the timeline, so that the tail is a power curve.
         """
-        age = timeline.last + timeline.step * (self.time == "end")
+        age = timeline.last + timeline.step if self.time == "end" else timeline.last
         log_first = coefficients @ self.design(np.array([age / timeline.per_year]))[0]
         return log_power_tail(log_first, self.final_slope(coefficients), age / timeline.step)
 

@@ -79,7 +79,7 @@ class GammaLikelihood:
 
     @cached_property
     def _lacks_factors(self) -> bool:
-        return np.count_nonzero(self.weight) < self.weight.size
+        return not self.weight.all()
 
     def _terms(self, log_mean: Floats, log_shape: Floats, rows: Rows) -> _Terms:
         weight, log_excess = self.weight[rows], self.log_excess[rows]

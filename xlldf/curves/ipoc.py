@@ -39,7 +39,7 @@ def ipoc(
     is_korn(recipe)
     links = link_ratios(triangle, **selection)
     if one_of("kind of factors", factors, ("individual", "average")) == "average":
-        ratios, usable = links.volume_average[None], (links.with_losses)[None]
+        ratios, usable = links.volume_average[None], links.with_losses[None]
     else:
         ratios, usable = links.ratios, links.used & (links.before > 0)
     above = usable & (ratios > 1)

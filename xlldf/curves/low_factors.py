@@ -1,7 +1,7 @@
 """Factors at or below 1, which the gamma cannot take: Korn's three remedies (2.1), and ours."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -132,7 +132,8 @@ class CorrectedCurve(FactorCurve):
         bias = np.nan_to_num(of_all - np.where(taken.any(axis=0), of_taken, excess))
         weight = np.sqrt(loss / excess)
         smooth = design @ np.linalg.lstsq(design * weight[:, None], bias * weight)[0]
-        return cls(**vars(curve), corrections=frozen(smooth))
+        common = {field.name: getattr(curve, field.name) for field in fields(curve)}
+        return cls(**common, corrections=frozen(smooth))
 
     def log_factors(self, ages: Floats) -> Floats:
         inside = np.log1p(self._excess() + self.corrections)

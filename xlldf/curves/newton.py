@@ -27,6 +27,8 @@ _SETTLED = 1e-6
 """A Newton step this short, at a peak, is the last: it leaves an error of about its square."""
 _NEAR = 1e-3
 """Steps this short at a peak are taken on trust, as the gain may be lost in rounding."""
+_HOVERING = 20
+"""After so many such steps in a row, only rounding keeps a problem from settling."""
 _LONGEST_STEP = 5.0
 _LEAST_DAMPING = 1e-9
 _LEAST_CURVATURE = 1e-150
@@ -57,24 +59,29 @@ def maximise(objective: Objective, start: Floats, most_steps: int = 80) -> Maxim
 
 
 def _climb_one(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:
-    """The method for one problem, where keeping track of rows would cost more than the steps."""
+    """The method for one problem, where keeping track of rows would cost more than the steps.
+
+    A fit that ends still hovering at its peak has converged, so that rounding does not decide
+    between an answer and a refusal. A stack, which is mostly of resamples, does without those.
+    """
     value, gradient, hessian = objective(parameters, slice(None))
     if not _is_finite(value, gradient, hessian):
         return Maximum(parameters, value, hessian, np.array([False]))
-    damping, converged = 1.0, False
+    damping, steps_near = 1.0, 0
     for _ in range(most_steps):
         step, at_peak = _one_step(gradient[0], hessian[0])
         length = max(map(abs, step.tolist()))
         if at_peak and length < _SETTLED:
-            parameters, value, converged = parameters + step, value + gradient.dot(step) / 2, True
-            break
+            value = value + gradient.dot(step) / 2
+            return Maximum(parameters + step, value, hessian, np.array([True]))
+        steps_near = steps_near + 1 if at_peak and length < _NEAR else 0
         trial = parameters + damping * _LONGEST_STEP / max(length, _LONGEST_STEP) * step
         found = objective(trial, slice(None))
-        if (found[0][0] > value[0] or (at_peak and length < _NEAR)) and _is_finite(*found):
+        if (steps_near or found[0][0] > value[0]) and _is_finite(*found):
             parameters, (value, gradient, hessian), damping = trial, found, 1.0
         elif (damping := damping / 4) <= _LEAST_DAMPING:
             break
-    return Maximum(parameters, value, hessian, np.array([converged]))
+    return Maximum(parameters, value, hessian, np.array([steps_near >= _HOVERING]))
 
 
 def _climb_stack(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:
@@ -131,8 +138,8 @@ def cross_product(left: Floats, weights: Floats, right: Floats) -> Floats:
 def least_squares(design: Floats, targets: Floats, weights: Floats) -> Floats:
     """Weighted least squares for each problem, as starting values: it answers even if singular."""
     normal = cross_product(design, weights, design)
-    diagonal = normal.reshape(len(normal), -1)[:, :: design.shape[1] + 1]
-    diagonal += 1e-12 * diagonal.sum(axis=1, keepdims=True) + 1e-300
+    ridge = 1e-12 * normal.trace(axis1=1, axis2=2) + 1e-300
+    normal += ridge[:, None, None] * np.eye(design.shape[1])
     totals = (weights * targets).dot(design)
     if len(normal) == len(totals) == 1:
         # What numpy would call, without the checks that take longer than so small a problem.
@@ -162,13 +169,14 @@ def _newton_step(gradient: Floats, hessian: Floats) -> tuple[Floats, Mask]:
 def _one_step(gradient: Floats, hessian: Floats) -> tuple[Floats, bool]:
     """`_newton_step` for one problem. At a clear peak, Cholesky's method gives it sooner.
 
-    Scaled to a unit diagonal, the curvatures add up to their number, so the least of them is more
-    than a third of their product. That is the determinant, which Cholesky's factor shows.
+    Scaled to a unit diagonal, the curvatures add up to their number. So the greatest is at most
+    that number, and all but the least multiply to under e: the least exceeds the determinant / e.
     """
     factor, step, failed = scipy.linalg.lapack.dposv(-hessian, gradient)
-    pairs = zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True)
-    determinant = math.prod([root * root / max(-own, _LEAST_CURVATURE) for root, own in pairs])
-    if not failed and determinant / 3 > _FLATTEST * step.size:
-        return step, True
+    if not failed:
+        pairs = zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True)
+        determinant = math.prod([root * root / max(-own, _LEAST_CURVATURE) for root, own in pairs])
+        if determinant / math.e > _FLATTEST * step.size:
+            return step, True
     steps, at_peak = _newton_step(gradient[None], hessian[None])
     return steps[0], bool(at_peak[0])

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from xlldf.curves.chain_ladder_check import ChainLadderCheck
+from xlldf.curves.chain_ladder_check import wild_extension
 from xlldf.notes import warning, warnings_in
 from xlldf.patterns import Pattern
 from xlldf.patterns.bounds import extreme_projection, extreme_tail
@@ -115,4 +115,4 @@ def _extrapolation_notes(curve: Pattern, links: LinkRatios) -> list[str]:
         f"The curve is not fitted at {listed(links.intervals(unfitted))}, only extended there, to "
         f"factors of up to {curve.factors[unfitted].max():.4g}. Check those factors."
     )
-    return [warning(note, when=ChainLadderCheck(links, curve).wild.any())]
+    return [warning(note, when=wild_extension(curve, links).any())]

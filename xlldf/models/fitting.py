@@ -16,12 +16,7 @@ from xlldf.models.model import FAMILIES, invertible
 from xlldf.models.weighting import Weighting, account_prior
 from xlldf.notes import warning
 from xlldf.patterns import Pattern
-from xlldf.patterns.bounds import (
-    extreme_projection,
-    extreme_tail,
-    money,
-    projection,
-)
+from xlldf.patterns.bounds import extreme_projection, extreme_tail, money, projection
 from xlldf.refusal import BadInput, NoFit, Refusal, one_of, unknown
 from xlldf.table import attempt
 from xlldf.triangles import LinkRatios, Selection, Triangle

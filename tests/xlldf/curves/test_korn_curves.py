@@ -156,8 +156,9 @@ def test_an_extension_outside_the_fit_shows_its_size(paid):
 def test_an_extension_to_ten_times_any_average_is_a_warning():
     averages = 1 + 200 * np.arange(2.0, 11) ** -3
     values = np.cumprod([1, *averages]) * np.where(np.tri(10)[::-1], 1, np.nan)
-    values[-1] = np.nan
-    curve = ipoc(Triangle(values), fit_from=60)
+    assert not ipoc(Triangle(values), fit_from=60).warnings
+    values[:, :4] = values[:, 4:5] * [0.3, 0.5, 0.7, 0.9]
+    curve = ipoc(Triangle(values[:6]), fit_from=60)
     assert curve.factors[0] == pytest.approx(26)
     [warning] = curve.warnings
     assert "only extended there, to factors of up to 26" in warning

@@ -1,5 +1,7 @@
 """The optimiser, and the derivatives that it is given."""
 
+from itertools import cycle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,6 +59,18 @@ def test_a_ridge_is_no_peak_however_its_axes_are_scaled(count, across, is_peak):
         return value, gradient, np.tile(hessian, (len(parameters), 1, 1))
 
     assert maximise(ridge, np.zeros((count, 2))).converged.tolist() == [is_peak] * count
+
+
+def test_rounding_in_the_gradient_does_not_keep_a_fit_from_its_peak():
+    noise = cycle([1e-5, -1e-5])
+
+    def rounded(parameters, rows):
+        value, gradient, hessian = parabola(3)(parameters, rows)
+        return value, gradient + next(noise), hessian
+
+    found = maximise(rounded, np.zeros((1, 1)))
+    assert found.converged[0]
+    assert found.parameters[0, 0] == pytest.approx(3, abs=2e-5)
 
 
 def test_only_a_strict_maximum_converges():

@@ -152,7 +152,10 @@ class InversePower(Model):
         cov_design = np.column_stack([np.ones(ages.size), self.times[ages]])
         base, mean_design = self.remedy.base, regimes.design(self.design)[rows]
         plain = GammaLikelihood.of(excess + (1 - base), loss, counts, mean_design, cov_design)
-        return plain if base == 1 else BasedLikelihood(**vars(plain), base=base)
+        if base == 1:
+            return plain
+        data = plain.log_excess, plain.log_loss, plain.weight
+        return BasedLikelihood(*data, mean_design, cov_design, base)
 
     def pearson(self, experience: Experience, coefficients: Floats) -> tuple[Floats, Floats]:
         pairs = experience.with_ratio

@@ -8,6 +8,7 @@ import numpy as np
 from xlldf.docstrings import documented
 from xlldf.notes import warning
 from xlldf.refusal import BadInput, listed
+from xlldf.sharing import shared
 from xlldf.triangles.reading.addresses import located
 from xlldf.triangles.reading.block import Layout
 from xlldf.triangles.reading.columns import Coded, Columns
@@ -25,6 +26,7 @@ from xlldf.triangles.triangle import Triangle
 
 
 @documented
+@shared
 @located
 def read_triangle(data: object, **reading: Unpack[Reading]) -> Triangle:
     """The cumulative triangle in a grid, a long table, a DataFrame or a chainladder Triangle.
