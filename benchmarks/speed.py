@@ -2,11 +2,13 @@
 
     python -m pip install -e ".[benchmark]" && python -m benchmarks.speed [PART ...]
 
-With no part named, it runs all but `wine`, which installs Wine as .ci/windows does. Times are the
-best of several runs, and uncached unless a row says otherwise: CPU time, but wall time for a new
-process. Triangles other than the CAS report's are simulated.
+With no part named, it runs all but `wine`, which installs Wine as .ci/windows does, and
+`schedule_p`, which reads the file that XLLDF_SCHEDULE_P names. Times are the best of several runs,
+and uncached unless a row says otherwise: CPU time, but wall time for a new process. Other triangles
+than Schedule P's and the CAS report's are simulated.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -26,6 +28,7 @@ if not __package__:
 import udfs
 from benchmarks import reading
 from benchmarks.recalculation import calls_around_an_edit
+from benchmarks.schedule_p import backtest_cases
 from benchmarks.timing import chainladder_triangle, in_turn, long_frame, process_seconds, seconds
 from udfs.addin import bridge
 from udfs.boundary import Spill, spill
@@ -64,15 +67,20 @@ def labellings() -> dict[str, list[list[object]]]:
     }
 
 
+def chainladder_tail(triangle: Triangle) -> reading.Work:
+    """Builds chainladder's triangle from a long table, and fits its inverse power tail."""
+    import chainladder
+
+    frame = long_frame([triangle])
+    return lambda: chainladder.TailCurve("inverse_power").fit(chainladder_triangle(frame))
+
+
 def against_chainladder() -> Iterator[Row]:
     import chainladder
 
-    frame, grid = long_frame([PAID]), spill(PAID.table())
+    grid = spill(PAID.table())
     fits = {name: _checked(partial(udfs.LDF_SMIPOC, rows)) for name, rows in labellings().items()}
-    tail, *times = in_turn(
-        lambda: chainladder.TailCurve("inverse_power").fit(chainladder_triangle(frame)),
-        *fits.values(),
-    )
+    tail, *times = in_turn(chainladder_tail(PAID), *fits.values())
     for name, ours in zip(fits, times, strict=True):
         yield compared(f"`LDF_SMIPOC`, cells to cells: {name}", ours, tail, 40)
     all_tails = partial(udfs.LDF_TAILS, grid, spill(INCURRED.table()))
@@ -91,6 +99,18 @@ def against_chainladder() -> Iterator[Row]:
         f"New server to first result, with{'' if find_spec('matplotlib') else 'out'} matplotlib"
     )
     yield compared(server, first_cell, importing, 3)
+
+
+def schedule_p() -> Iterator[Row]:
+    """The median over the backtest's cases. Most have a factor of 1 or less, so two stages."""
+    path = os.environ.get("XLLDF_SCHEDULE_P") or sys.exit("Set XLLDF_SCHEDULE_P to the file.")
+    times = []
+    for case in backtest_cases(Path(path)):
+        fit = partial(udfs.LDF_SMIPOC, spill(case.triangle.table()))
+        if len(fit()) > 1:
+            times.append(in_turn(fit, chainladder_tail(case.triangle), rounds=1))
+    ours, theirs = np.median(times, axis=0)
+    yield compared(f"`LDF_SMIPOC`, {len(times)} Schedule P triangles", ours, theirs, None)
 
 
 def by_scipy(triangle: Triangle, regression_start: bool) -> float:
@@ -204,11 +224,11 @@ def main() -> None:
     """Print the rows as a Markdown table."""
     warnings.simplefilter("ignore")
     # Memory first: a child process inherits its parent's peak.
-    parts = [scaling, against_scipy, caching, review, against_chainladder, buttons, wine]
-    known = {part.__name__: part for part in parts}
+    parts = [scaling, against_scipy, caching, review, against_chainladder, buttons]
+    known = {part.__name__: part for part in [*parts, wine, schedule_p]}
     if not known.keys() >= set(sys.argv[1:]):
         raise SystemExit(f"The parts are: {', '.join(known)}.")
-    parts = [known[name] for name in sys.argv[1:]] or parts[:-1]
+    parts = [known[name] for name in sys.argv[1:]] or parts
     if against_chainladder in parts and not find_spec("chainladder"):
         parts.remove(against_chainladder)
         print("chainladder is not installed, so the rows that compare with it are left out.\n")
