@@ -136,14 +136,19 @@ def _consecutive(side: Sequence[object]) -> tuple[Sequence[Label], int] | None:
 
 def _is_caption(cell: object) -> bool:
     """Whether a corner or a title is blank, or words that do not bear on how the grid is read."""
-    if not isinstance(cell, str):
-        return cell is None
-    return not any(test(cell) for test in (is_label, is_prior, is_working, stated_unit, is_error))
+    return _says_nothing(cell) if isinstance(cell, str) else cell is None
+
+
+@lru_cache(maxsize=256)
+def _says_nothing(words: str) -> bool:
+    return not any(test(words) for test in (is_label, is_prior, is_working, stated_unit, is_error))
 
 
 def _without_margins(rows: Grid) -> Grid:
     rows = _without_blank_ends(rows)
-    return list(zip(*_without_blank_ends(list(zip(*rows, strict=True))), strict=True))
+    columns = list(zip(*rows, strict=True))
+    filled = _without_blank_ends(columns)
+    return rows if len(filled) == len(columns) else list(zip(*filled, strict=True))
 
 
 def _without_blank_ends(lines: Grid) -> Grid:
