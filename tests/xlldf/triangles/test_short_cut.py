@@ -76,6 +76,21 @@ def test_labels_that_are_remembered_do_not_take_true_for_one():
     assert plain_triangle(rows, []) is None
 
 
+@pytest.mark.parametrize("origins", list(ORIGINS)[:-1])
+@pytest.mark.parametrize("first", [range(1, 11), range(10), range(10, 0, -1), range(12, 121, 12)])
+def test_first_amounts_that_run_like_labels_are_amounts_to_the_full_reader(origins, first):
+    rows = grid(origins, "months")
+    for row, amount in zip(rows[1:], first, strict=True):
+        row[1] = float(amount)
+    triangle = read_triangle(rows, incremental=False, leading_zeros="data")
+    assert triangle.ages.tolist() == AGES["months"]
+    assert triangle.values[:, 0].tolist() == list(first)
+
+
+def test_a_corner_that_could_head_origins_or_ages_makes_no_long_table(monkeypatch):
+    assert takes_the_short_cut(grid("years", "named years", "Report year"), monkeypatch)
+
+
 def test_it_agrees_or_stands_aside_on_any_other_grid(monkeypatch):
     random, taken = Random(0), 0
     for _ in range(1000):

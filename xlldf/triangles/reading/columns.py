@@ -15,7 +15,7 @@ from xlldf.refusal import BadInput, listed, unknown
 from xlldf.triangles.reading.block import Block
 from xlldf.triangles.reading.frame import TITLE_ROWS
 from xlldf.triangles.reading.measure_names import measure_of
-from xlldf.triangles.reading.words import folded, key
+from xlldf.triangles.reading.words import folded, is_label, key
 from xlldf.triangles.settings import MOST_ROWS, Reading, check_size
 
 _UNIT = r"(year|yr|y|half|hy|semester|quarter|qtr|q|month|mth|mo|period|date|dt|yyyy(mm|q)?|ym)s?"
@@ -229,6 +229,10 @@ def long_table(rows: Grid, reading: Reading) -> Columns | None:
         found = [
             key(name) in keys if name else bool(table.like(role)) for role, name in stated.items()
         ]
+        # 'Report year' may head origins or ages. Alone among 'Dev 1' and the like, it is a corner.
+        alone = table.like("origin") == table.like("age") and not any(stated.values())
+        if alone and 2 * sum(map(is_label, table.headings)) > len(keys):
+            continue
         if all(found) or (any(found) and all(stated.values())):
             body = body_of(rows, start)
             if sum(map(bool, keys)) * 2 > sum(not is_blank(cell) for cell in body[0]):

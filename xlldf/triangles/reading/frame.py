@@ -138,11 +138,14 @@ def _headed(sheet: Block, labels: Mask, row: int) -> Frame | None:
     worded = (
         2 * (sheet.kinds[row + 1 :, run[0]] == TEXT).sum() > sheet.filled[row + 1 :, run[0]].sum()
     )
-    if (sure_down or worded) and across and (covers or sure):
+    side, beside = _side(sheet, labels, row + 1, run[0])
+    # With origins to their left and an age above, amounts such as 1, 2, 3 are still amounts.
+    origins = side is not None and (beside == "periods" or names_origins(sheet.cells[row, side]))
+    amounts = origins and series(cells) is not None
+    if ((sure_down and not amounts) or worded) and across and (covers or sure):
         return Frame(row, run[0], across, down)
 
-    across = series(cells)
-    side, down = _side(sheet, labels, row + 1, run[0])
+    across, down = series(cells), beside
     if side is None and run[0] and sheet.kinds[row, 0] == TEXT and sheet.numeric[row + 1, 0]:
         corner = sheet.cells[row, 0]
         figures = is_working(corner) or (is_prior(corner) and across == "periods")
