@@ -15,7 +15,7 @@ _BAND = 0.25
 _IMMATERIAL = 0.001
 """A share of the latest amounts that counts as no difference."""
 _WILD = 10.0
-"""How many times the largest average a factor may be at an age that has none."""
+"""How many times the averages a factor may be at an age that is not fitted."""
 _LAST_YEARS = 2
 """How many years of the oldest averages a tail is held against."""
 _MATERIAL_TAIL = 0.03
@@ -29,9 +29,11 @@ def is_close(reserve: float, chain_ladder: float, latest: Floats, band: float = 
 
 
 def wild_extension(pattern: Pattern, links: LinkRatios) -> Mask:
-    """The intervals not fitted at which the pattern is far above every average in the triangle."""
-    largest = np.nanmax(links.volume_average, initial=1.0)
-    return np.asarray(~links.with_losses & (pattern.factors > _WILD * largest))
+    """The intervals not fitted at which the pattern is far above their own average, or above every
+    average in the triangle if they have none."""
+    averages = links.volume_average
+    usual = np.where(averages > 0, np.maximum(averages, 1.0), np.nanmax(averages, initial=1.0))
+    return np.asarray(~links.with_losses & (pattern.factors > _WILD * usual))
 
 
 def tail_doubt(pattern: Pattern, factors: Floats) -> str | None:

@@ -28,7 +28,7 @@ _SETTLED = 1e-6
 _NEAR = 1e-3
 """Steps this short at a peak are taken on trust, as the gain may be lost in rounding."""
 _HOVERING = 20
-"""After so many such steps in a row, only rounding keeps a problem from settling."""
+"""If so many such steps in a row lead nowhere, only rounding keeps a problem from settling."""
 _LONGEST_STEP = 5.0
 _LEAST_DAMPING = 1e-9
 _LEAST_CURVATURE = 1e-150
@@ -67,21 +67,24 @@ def _climb_one(objective: Objective, parameters: Floats, most_steps: int) -> Max
     value, gradient, hessian = objective(parameters, slice(None))
     if not _is_finite(value, gradient, hessian):
         return Maximum(parameters, value, hessian, np.array([False]))
-    damping, steps_near = 1.0, 0
+    damping = 1.0
+    trail: list[Floats] = []
     for _ in range(most_steps):
         step, at_peak = _one_step(gradient[0], hessian[0])
         length = max(map(abs, step.tolist()))
         if at_peak and length < _SETTLED:
             value = value + gradient.dot(step) / 2
             return Maximum(parameters + step, value, hessian, np.array([True]))
-        steps_near = steps_near + 1 if at_peak and length < _NEAR else 0
         trial = parameters + damping * _LONGEST_STEP / max(length, _LONGEST_STEP) * step
         found = objective(trial, slice(None))
-        if (steps_near or found[0][0] > value[0]) and _is_finite(*found):
+        in_bounds = _is_finite(*found)
+        trail = [*trail, trial] if in_bounds and at_peak and length < _NEAR else []
+        if trail or (in_bounds and found[0][0] > value[0]):
             parameters, (value, gradient, hessian), damping = trial, found, 1.0
         elif (damping := damping / 4) <= _LEAST_DAMPING:
             break
-    return Maximum(parameters, value, hessian, np.array([steps_near >= _HOVERING]))
+    hovers = len(trail) >= _HOVERING and np.ptp(trail[-_HOVERING:], axis=0).max() < 2 * _NEAR
+    return Maximum(parameters, value, hessian, np.array([hovers]))
 
 
 def _climb_stack(objective: Objective, parameters: Floats, most_steps: int) -> Maximum:

@@ -153,7 +153,7 @@ def test_an_extension_outside_the_fit_shows_its_size(paid):
     assert not curve.warnings
 
 
-def test_an_extension_to_ten_times_any_average_is_a_warning():
+def test_an_extension_to_ten_times_the_average_is_a_warning():
     averages = 1 + 200 * np.arange(2.0, 11) ** -3
     values = np.cumprod([1, *averages]) * np.where(np.tri(10)[::-1], 1, np.nan)
     assert not ipoc(Triangle(values), fit_from=60).warnings
@@ -162,6 +162,14 @@ def test_an_extension_to_ten_times_any_average_is_a_warning():
     assert curve.factors[0] == pytest.approx(26)
     [warning] = curve.warnings
     assert "only extended there, to factors of up to 26" in warning
+
+
+def test_a_large_first_average_hides_no_wild_extension_at_the_next_age():
+    averages = 1 + 2000 * np.arange(2.0, 11) ** -4
+    values = np.cumprod([1, *averages]) * np.where(np.tri(10)[::-1], 1, np.nan)
+    values[:, :4] = values[:, 4:5] * [0.02, 0.5, 0.7, 0.9]
+    [warning] = ipoc(Triangle(values[:6]), fit_from=60).warnings
+    assert "only extended there, to factors of up to 126" in warning
 
 
 def test_a_curve_far_from_its_data_is_refused():

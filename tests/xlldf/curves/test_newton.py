@@ -73,6 +73,19 @@ def test_rounding_in_the_gradient_does_not_keep_a_fit_from_its_peak():
     assert found.parameters[0, 0] == pytest.approx(3, abs=2e-5)
 
 
+def test_short_steps_that_drift_or_meet_a_bound_are_not_at_a_peak():
+    def runaway(parameters, rows):
+        height = np.exp(-2000 * parameters)
+        return -height[:, 0], 2000 * height, -4e6 * height[:, None]
+
+    def bounded(parameters, rows):
+        value, gradient, hessian = parabola(5e-4)(parameters, rows)
+        return np.where(parameters[:, 0] < 0, value, -np.inf), gradient, hessian
+
+    assert not maximise(runaway, np.zeros((1, 1))).converged[0]
+    assert not maximise(bounded, -np.ones((1, 1))).converged[0]
+
+
 def test_only_a_strict_maximum_converges():
     assert not maximise(parabola(0, curvature=1.0), np.array([[0.0], [1.0]])).converged.any()
     assert not maximise(parabola(0, curvature=0.0), np.array([[1.0]])).converged.any()
