@@ -117,17 +117,18 @@ def _digest(values: object) -> bytes | None:
 
 def _size(*roots: object) -> int:
     """Roughly the bytes that these objects keep alive."""
-    total, seen, items = 0, set(), list(roots)
+    total, seen = 0, set()
+    items: list[Any] = list(roots)
     for item in items:  # Each adds its parts to the list.
-        if type(item) in _SINGLE_VALUES:
+        if (kind := type(item)) in _SINGLE_VALUES:
             continue
-        if isinstance(item, (str, bytes)):
+        if kind is str or kind is bytes:
             total += _BYTES_FOR_A_PART + len(item)
         elif (identity := id(item)) not in seen:
             seen.add(identity)
-            total += _BYTES_FOR_AN_OBJECT
-            if isinstance(item, np.ndarray):
-                total += item.nbytes if item.base is None else 0
+            if kind is np.ndarray and item.base is None:
+                total += item.nbytes
+            elif kind is np.ndarray:
                 items.append(item.base)
             elif isinstance(item, (list, tuple)):
                 items += item
@@ -135,4 +136,4 @@ def _size(*roots: object) -> int:
                 items += item.values()
             elif hasattr(item, "__dict__") and not callable(item):
                 items += vars(item).values()
-    return total + _BYTES_FOR_A_PART * len(items)
+    return total + _BYTES_FOR_AN_OBJECT * len(seen) + _BYTES_FOR_A_PART * len(items)

@@ -89,9 +89,7 @@ class Basis:
 
     def final_slope(self, coefficients: Floats) -> Floats:
         """The slope of ln(LDF - 1) against ln t past the last knot, for each row."""
-        last = 0.0 if self.spline is None else self.spline.knots[-1]
-        design = self.design(np.exp([last, last + 1]))
-        return np.asarray(coefficients @ (design[1] - design[0]))
+        return np.asarray(coefficients @ _final_slopes(self.knots))
 
     def log_tail(self, coefficients: Floats, timeline: Timeline) -> Floats:
         """The log of the tail after the last age, for each row; infinite where it diverges.
@@ -111,6 +109,14 @@ def _spline(times: bytes, df: int) -> NaturalSpline:
 def _design(knots: tuple[float, ...], times: bytes) -> Floats:
     log_t = np.log(np.frombuffer(times))
     return np.column_stack([np.ones(log_t.size), NaturalSpline(knots)(log_t) if knots else log_t])
+
+
+@lru_cache(maxsize=256)
+def _final_slopes(knots: tuple[float, ...]) -> Floats:
+    """Each column's, past the last knot, where a natural spline is straight."""
+    last = knots[-1] if knots else 0.0
+    design = _design(knots, np.exp([last, last + 1]).tobytes())
+    return frozen(design[1] - design[0])
 
 
 _REMEMBERED_ROWS = 300

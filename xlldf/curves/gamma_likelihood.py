@@ -196,12 +196,13 @@ def two_stages(before: Floats, after: Floats, used: Mask, t: Floats, design: Flo
     loss, counts = before[:, origins, ages], above[:, origins, ages]
     excess = (after[:, origins, ages] - loss) / np.where(counts, loss, 1.0)
     cov_design = np.array([np.ones(t.size), t]).T
-    likelihood = GammaLikelihood.of(excess, loss, counts, design[ages], cov_design[ages])
+    designs = design.take(ages, axis=0), cov_design.take(ages, axis=0)
+    likelihood = GammaLikelihood.of(excess, loss, counts, *designs)
     first = maximise(likelihood, likelihood.start())
 
     coefficients, converged = first.parameters[:, :-2].copy(), first.converged.copy()
     clean = np.asarray((above == used).all(axis=(1, 2)))
-    if (again := converged & ~clean).any():
+    if np.count_nonzero(again := converged & ~clean):
         mean = MeanLikelihood.of(
             (after - before)[again].sum(axis=1, where=used[again]),
             before[again].sum(axis=1, where=used[again]),

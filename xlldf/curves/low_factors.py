@@ -82,7 +82,7 @@ class Remedy:
                 f"Raised to 1 + {self.least_excess:g}: {where(raised)}. The fit and its tests "
                 "depend on that choice."
             )
-        if not left_out.any():
+        if not np.count_nonzero(left_out):
             return notes
         if self.name == TWO_STAGES:
             return [

@@ -75,7 +75,8 @@ def _climb_one(objective: Objective, parameters: Floats, most_steps: int) -> Max
         if at_peak and length < _SETTLED:
             value = value + gradient.dot(step) / 2
             return Maximum(parameters + step, value, hessian, np.array([True]))
-        trial = parameters + damping * _LONGEST_STEP / max(length, _LONGEST_STEP) * step
+        share = damping * _LONGEST_STEP / max(length, _LONGEST_STEP)
+        trial = parameters + (step if share == 1 else share * step)
         found = objective(trial, slice(None))
         in_bounds = _is_finite(*found)
         trail = [*trail, trial] if in_bounds and at_peak and length < _NEAR else []
@@ -141,8 +142,9 @@ def cross_product(left: Floats, weights: Floats, right: Floats) -> Floats:
 def least_squares(design: Floats, targets: Floats, weights: Floats) -> Floats:
     """Weighted least squares for each problem, as starting values: it answers even if singular."""
     normal = cross_product(design, weights, design)
-    ridge = 1e-12 * normal.trace(axis1=1, axis2=2) + 1e-300
-    normal += ridge[:, None, None] * np.eye(design.shape[1])
+    size = design.shape[1]
+    diagonal = normal.reshape(-1, size * size)[:, :: size + 1]  # A view.
+    diagonal += 1e-12 * diagonal.sum(axis=1, keepdims=True) + 1e-300
     totals = (weights * targets).dot(design)
     if len(normal) == len(totals) == 1:
         # What numpy would call, without the checks that take longer than so small a problem.
@@ -156,7 +158,8 @@ def _finite(value: Floats, gradient: Floats, hessian: Floats) -> Mask:
 
 
 def _is_finite(value: Floats, gradient: Floats, hessian: Floats) -> bool:
-    return math.isfinite(value[0] + sum(gradient[0].tolist()) + hessian.sum())
+    finite = np.count_nonzero(np.isfinite(hessian)) == hessian.size
+    return finite and math.isfinite(sum(gradient.tolist()[0], value.item()))
 
 
 def _newton_step(gradient: Floats, hessian: Floats) -> tuple[Floats, Mask]:
@@ -177,8 +180,9 @@ def _one_step(gradient: Floats, hessian: Floats) -> tuple[Floats, bool]:
     """
     factor, step, failed = scipy.linalg.lapack.dposv(-hessian, gradient)
     if not failed:
-        pairs = zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True)
-        determinant = math.prod([root * root / max(-own, _LEAST_CURVATURE) for root, own in pairs])
+        determinant = 1.0
+        for root, own in zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True):
+            determinant *= root * root / (_LEAST_CURVATURE - own)
         if determinant / math.e > _FLATTEST * step.size:
             return step, True
     steps, at_peak = _newton_step(gradient[None], hessian[None])

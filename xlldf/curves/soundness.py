@@ -81,10 +81,10 @@ def _miss_notes(curve: Pattern, links: LinkRatios) -> list[str]:
     expected = abs(links.loss[ages] * excess)
     # A curve above 1 is not faulted for ages at which losses fall: other notes name those.
     reachable = np.where(excess >= 0.0, np.maximum(actual, 0.0), abs(actual))
-    total_expected, total_reachable = expected.sum(), reachable.sum()
+    total_expected, total_reachable = sum(expected.tolist()), sum(reachable.tolist())
     if not (total_expected > 0 and total_reachable > 0):
         return []
-    ratio = float(total_expected / total_reachable)
+    ratio = total_expected / total_reachable
     if max(ratio, 1 / ratio) <= NOTED_MISS:
         return []
     worst = int(np.flatnonzero(ages)[np.argmax(abs(expected - reachable))])

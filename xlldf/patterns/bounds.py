@@ -37,7 +37,7 @@ def extreme_ultimate(latest: Floats, ultimates: Floats) -> str | None:
 def extreme_projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -> str | None:
     """`extreme_ultimate` on these factors. Small ones, on amounts of one sign, need no working."""
     most = math.prod(max(abs(factor), 1) for factor in [*factors.tolist(), tail])
-    if most < MOST_MULTIPLE and not (triangle.values < 0).any():
+    if most < MOST_MULTIPLE and not np.count_nonzero(triangle.values < 0):
         return None
     return extreme_ultimate(*projection(triangle, factors, tail))
 

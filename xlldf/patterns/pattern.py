@@ -198,6 +198,6 @@ def _valid(ages: ArrayLike) -> Floats:
 
 
 def _factors(logs: Floats) -> Floats:
-    if not (abs(logs) < _LARGEST_LOG).all():
+    if np.count_nonzero(abs(logs) < _LARGEST_LOG) < logs.size:
         raise NoFit("The pattern's factors are too large to mean anything at these ages.")
     return np.exp(logs)

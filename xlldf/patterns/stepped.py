@@ -31,7 +31,7 @@ class SteppedPattern(Pattern):
         nearest = whole.searchsorted(ages - 1e-9 * timeline.step)
         result = growth[nearest]
         partial = whole[nearest] - ages > 1e-9 * timeline.step
-        if not partial.any():
+        if not np.count_nonzero(partial):
             return result
         if (early := partial & (nearest == 0)).any():
             known = min(max(timeline.ages.size, 2), 3)

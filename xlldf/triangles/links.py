@@ -167,7 +167,7 @@ def link_ratios(
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
     kept = triangle.observed[:, :-1] & triangle.observed[:, 1:]
     first, notes = triangle.observed[:, 0].copy(), list(triangle.notes)
-    if not kept.any():
+    if not np.count_nonzero(kept):
         raise BadInput("There are no link ratios: no origin has amounts at two consecutive ages.")
     if len(triangle.values) == 1 and looks_like_factors(triangle.values[0]):
         raise BadInput(
@@ -206,7 +206,7 @@ def link_ratios(
     lowest = int(exclude_high_low) if exclude_low is None else exclude_low
     if highest or lowest:
         kept &= ~_extremes(np.where(kept, divide(after, before), np.nan), highest, lowest)
-    if (kept & (before <= 0)).any():
+    if np.count_nonzero(kept & (before <= 0)):
         notes += _start_notes(triangle, kept & (before == 0), kept & (before < 0))
     return LinkRatios(triangle, kept, _fitted_ages(triangle, fit_from, fit_to), tuple(notes), first)
 

@@ -77,7 +77,8 @@ class Triangle(Noted):
         vars(self).update(
             values=values,
             origins=origins,
-            ages=ages,
+            ages=timeline.ages,
+            _timeline=timeline,
             per_year=timeline.per_year,
             origin_length=timeline.origin_length,
             starts=frozen(timeline.origin_length * np.arange(rows) if starts is None else starts),
@@ -86,10 +87,11 @@ class Triangle(Noted):
             notes=tuple(notes),
         )
 
-    @cached_property
+    @property
     def timeline(self) -> Timeline:
         """The ages and their unit."""
-        return Timeline(self.ages, self.per_year, self.origin_length)
+        timeline: Timeline = vars(self)["_timeline"]
+        return timeline
 
     @cached_property
     def observed(self) -> Mask:
@@ -186,9 +188,9 @@ def _amounts(values: ArrayLike) -> Floats:
         amounts = frozen(values)
     except (TypeError, ValueError):
         raise BadInput("A triangle needs rows of equal length that hold only numbers.") from None
-    if amounts.ndim != 2 or np.isnan(amounts).all():
+    if amounts.ndim != 2 or np.count_nonzero(np.isnan(amounts)) == amounts.size:
         raise BadInput("A triangle needs rows and columns, and at least one amount.")
-    if np.isinf(amounts).any():
+    if np.count_nonzero(np.isinf(amounts)):
         raise BadInput("A triangle's amounts must be finite.")
     return amounts
 

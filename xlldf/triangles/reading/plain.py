@@ -111,9 +111,9 @@ def _amounts(rows: Grid) -> Floats | None:
     future = [cell for index, row in enumerate(rows) for cell in row[height - index :]]
     if width > height or not _is_blank(future) or not _NUMBER.issuperset(map(type, amounts)):
         return None
-    if not all(0.0 < amount < 1e99 for amount in amounts):
+    if not (min(amounts) > 0 and sum(amounts) < 1e99):
         return None
-    only_rise = all(row == sorted(row) for row in values)
+    only_rise = values == list(map(sorted, values))
     grid = np.array([row + [math.nan] * (width - len(row)) for row in values], dtype=np.float64)
     return grid if only_rise or not plausibility.looks_incremental(grid) else None
 
