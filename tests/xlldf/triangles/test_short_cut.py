@@ -69,6 +69,13 @@ def test_ordinary_labels_take_it(origins, ages, frame, monkeypatch):
     assert takes_the_short_cut(FRAMES[frame](grid(origins, ages)), monkeypatch)
 
 
+@pytest.mark.parametrize("amount", [10**400, np.inf, np.nan], ids=["huge", "inf", "nan"])
+def test_it_stands_aside_for_an_amount_that_is_no_finite_float(amount):
+    rows = grid("years", "months")
+    rows[1][3] = amount
+    assert plain_triangle(rows, []) is None
+
+
 def test_labels_that_are_remembered_do_not_take_true_for_one():
     rows = grid("numbered", "months")
     assert plain_triangle(rows, []) is not None

@@ -111,7 +111,7 @@ def _amounts(rows: Grid) -> Floats | None:
     future = [cell for index, row in enumerate(rows) for cell in row[height - index :]]
     if width > height or not _is_blank(future) or not _NUMBER.issuperset(map(type, amounts)):
         return None
-    if not (min(amounts) > 0 and sum(amounts) < 1e99):
+    if not all(0.0 < amount < 1e99 for amount in amounts):
         return None
     only_rise = values == list(map(sorted, values))
     grid = np.array([row + [math.nan] * (width - len(row)) for row in values], dtype=np.float64)
