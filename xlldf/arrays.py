@@ -9,8 +9,11 @@ Indices = NDArray[np.intp]
 
 
 def frozen(values: ArrayLike) -> Floats:
-    """A read-only copy as floats, for the fields of frozen results."""
-    array = np.array(values, dtype=np.float64)
+    """A read-only copy as floats, for the fields of frozen results.
+
+    It is stored by rows, whatever its source, as the order in memory affects how sums round.
+    """
+    array = np.array(values, dtype=np.float64, order="C")
     array.flags.writeable = False
     return array
 
@@ -18,11 +21,6 @@ def frozen(values: ArrayLike) -> Floats:
 def any_in_column(cells: Mask) -> Mask:
     """Which columns have a marked cell."""
     return np.asarray(cells.any(axis=0))
-
-
-def nan_to_zero(values: Floats) -> Floats:
-    """Zero in place of NaN. Infinities stay."""
-    return np.where(np.isnan(values), 0.0, values)
 
 
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:

@@ -87,7 +87,7 @@ def test_all_tails():
     found = {name: tail for name, tail, note, *_ in rows if note}
     assert header[:3] == ["Method", "Tail", "Note"]
     assert found["Equalizing paid and incurred"] == pytest.approx(7987 / 7618)
-    assert found["SMIPOD"] == pytest.approx(fit(sample("paid"), "SMIPOD").tail, rel=1e-14)
+    assert found["SMIPOD"] == fit(sample("paid"), "SMIPOD").tail
     assert len(found) == len(udfs.LDF_TAILS(paid_cells())[1:]) + 3 == 24
 
 

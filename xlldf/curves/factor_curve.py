@@ -111,17 +111,17 @@ def _design(knots: tuple[float, ...], times: bytes) -> Floats:
     return np.column_stack([np.ones(log_t.size), NaturalSpline(knots)(log_t) if knots else log_t])
 
 
+_REMEMBERED_ROWS = 300
+_remembered_design = lru_cache(maxsize=256)(_design)
+"""A workbook's triangles share their ages, and each fit asks for several designs."""
+
+
 @lru_cache(maxsize=256)
 def _final_slopes(knots: tuple[float, ...]) -> Floats:
     """Each column's, past the last knot, where a natural spline is straight."""
     last = knots[-1] if knots else 0.0
     design = _design(knots, np.exp([last, last + 1]).tobytes())
     return frozen(design[1] - design[0])
-
-
-_REMEMBERED_ROWS = 300
-_remembered_design = lru_cache(maxsize=256)(_design)
-"""A workbook's triangles share their ages, and each fit asks for several designs."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

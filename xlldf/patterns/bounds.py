@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from xlldf.arrays import Floats, nan_to_zero
+from xlldf.arrays import Floats
 from xlldf.triangles.triangle import Triangle
 
 LEAST_TAIL, MOST_TAIL = 0.9, 3.0
@@ -24,12 +24,11 @@ def extreme_tail(tail: float) -> str | None:
 
 def extreme_ultimate(latest: Floats, ultimates: Floats) -> str | None:
     """Says so if the origins' ultimates dwarf their latest amounts, net or regardless of sign."""
-    both = nan_to_zero(np.array([latest, ultimates]))
-    for base, total in (both.sum(axis=1).tolist(), abs(both).sum(axis=1).tolist()):
-        if not abs(total) <= MOST_MULTIPLE * abs(base):
+    for base, total in ((latest, ultimates), (abs(latest), abs(ultimates))):
+        if not abs(np.nansum(total)) <= MOST_MULTIPLE * abs(np.nansum(base)):
             return (
-                f"The ultimates total {money(total)}, over {MOST_MULTIPLE:g} times the latest "
-                f"amounts of {money(base)}."
+                f"The ultimates total {money(np.nansum(total))}, over {MOST_MULTIPLE:g} times the "
+                f"latest amounts of {money(np.nansum(base))}."
             )
     return None
 
@@ -45,9 +44,9 @@ def extreme_projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -
 def projection(triangle: Triangle, factors: Floats, tail: float = 1.0) -> tuple[Floats, Floats]:
     """Each origin's amount at its last whole age, or zero, and its ultimate on these factors."""
     columns = triangle.last_columns
-    latest = nan_to_zero(triangle.values[np.arange(columns.size), columns])
+    latest = np.nan_to_num(triangle.values[np.arange(columns.size), columns])
     with np.errstate(all="ignore"):
-        return latest, latest * np.concatenate([[tail], factors[::-1]]).cumprod()[::-1][columns]
+        return latest, latest * np.cumprod(np.append(factors, tail)[::-1])[::-1][columns]
 
 
 def money(amount: float) -> str:

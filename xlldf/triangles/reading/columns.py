@@ -229,11 +229,11 @@ def long_table(rows: Grid, reading: Reading) -> Columns | None:
         found = [
             key(name) in keys if name else bool(table.like(role)) for role, name in stated.items()
         ]
-        # 'Report year' may head origins or ages. Alone among 'Dev 1' and the like, it is a corner.
-        alone = table.like("origin") == table.like("age") and not any(stated.values())
-        if alone and 2 * sum(map(is_label, table.headings)) > len(keys):
-            continue
         if all(found) or (any(found) and all(stated.values())):
+            # 'Report year' may head origins or ages. Alone among 'Dev 1' and so on, it is a corner.
+            alone = not any(stated.values()) and table.like("origin") == table.like("age")
+            if alone and 2 * sum(map(is_label, table.headings)) > len(keys):
+                continue
             body = body_of(rows, start)
             if sum(map(bool, keys)) * 2 > sum(not is_blank(cell) for cell in body[0]):
                 return Columns(table.headings, body)

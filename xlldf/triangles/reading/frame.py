@@ -134,18 +134,18 @@ def _headed(sheet: Block, labels: Mask, row: int) -> Frame | None:
     covers = bool(sheet.numeric[row + 1 :, run[-1]].any())
     sure = len(run) > _SURE or not sheet.numeric[row, run[1:]].all()
     down, sure_down = _down(sheet, labels, row + 1, run[0])
-    across = series(cells[1:])
+    across, across_all = series(cells[1:]), series(cells)
     worded = (
         2 * (sheet.kinds[row + 1 :, run[0]] == TEXT).sum() > sheet.filled[row + 1 :, run[0]].sum()
     )
     side, beside = _side(sheet, labels, row + 1, run[0])
     # With origins to their left and an age above, amounts such as 1, 2, 3 are still amounts.
     origins = side is not None and (beside == "periods" or names_origins(sheet.cells[row, side]))
-    amounts = origins and series(cells) is not None
+    amounts = origins and across_all is not None
     if ((sure_down and not amounts) or worded) and across and (covers or sure):
         return Frame(row, run[0], across, down)
 
-    across, down = series(cells), beside
+    across, down = across_all, beside
     if side is None and run[0] and sheet.kinds[row, 0] == TEXT and sheet.numeric[row + 1, 0]:
         corner = sheet.cells[row, 0]
         figures = is_working(corner) or (is_prior(corner) and across == "periods")
